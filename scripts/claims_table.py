@@ -5,7 +5,7 @@ from itertools import groupby
 from pathlib import Path
 
 import epiroam
-from epiroam.models.registry import built_in_names, load_named
+from epiroam.modelling.registry import built_in_names, load_named
 from epiroam.report.claims import check_claims
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from epiroam.cli.catalogue import Table, model_tables
-from epiroam.models.registry import load_named
+from epiroam.modelling.registry import load_named
 from epiroam.sweep.config import schema
 
 ROOT = Path(__file__).resolve().parent.parent

@@ -6,11 +6,11 @@ import sys
 
 import pytest
 
-from epiroam.models.registry import built_in_names
+from epiroam.modelling.registry import built_in_names
 from tests.bench import ROOT
 
 PACKAGE = ROOT / "workflow" / "epiroam"
-LAYERS = ["numerics", "models", "sweep", "report", "cli"]
+LAYERS = ["numerics", "modelling", "models", "sweep", "report", "cli"]
 # All that one model may take from another.
 SHARED = {
     ("territory_chain", "territory_pair"): r"\w+",

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import epiroam
-from epiroam.models.registry import built_in_names, load_named
+from epiroam.modelling.registry import built_in_names, load_named
 from tests.support import DATA
 
 RECORDS = DATA / "pinned-output.json"

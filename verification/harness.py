@@ -8,8 +8,8 @@ import xarray as xr
 from numpy.typing import ArrayLike
 from scipy import stats
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Model, Simulation
-from epiroam.models.interface import Samples
 
 LEVEL = 1e-4
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import epiroam
+from epiroam.modelling.interface import Samples
 from epiroam.models import Model, Streams, territory_pair
-from epiroam.models.interface import Samples
 from epiroam.models.territory_pair.parameters import Pair
 from epiroam.models.territory_pair.simulation import sample
 from epiroam.numerics.arrays import FloatArray

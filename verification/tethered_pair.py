@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import epiroam
+from epiroam.modelling.interface import Samples
 from epiroam.models import Model, Streams, tethered_pair
-from epiroam.models.interface import Samples
 from epiroam.models.tethered_pair.parameters import Pair
 from epiroam.numerics.arrays import FloatArray
 from tests.models.tethered_pair.literal import infection_times

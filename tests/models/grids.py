@@ -5,7 +5,7 @@ import itertools
 import xarray as xr
 
 import epiroam
-from epiroam.models.registry import load_named
+from epiroam.modelling.registry import load_named
 
 
 def grid(model, methods, axes, **options):

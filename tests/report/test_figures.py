@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from epiroam.models.drawing import plot_series
+from epiroam.modelling.drawing import plot_series
 from epiroam.report.figures.frames import selected
 from epiroam.report.figures.lines import draw_lines
 from tests.bench import study

@@ -6,7 +6,7 @@ import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
 
-from epiroam.models.registry import load_file
+from epiroam.modelling.registry import load_file
 from epiroam.sweep.keys import Keys
 from epiroam.sweep.packing import Section, Task, pack
 from epiroam.sweep.points import space_of

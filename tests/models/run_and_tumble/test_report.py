@@ -3,7 +3,7 @@ import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 
-from epiroam.models.claims import Evidence, NotCovered
+from epiroam.modelling.claims import Evidence, NotCovered
 from epiroam.models.run_and_tumble import MODEL
 from tests.models.grids import grid
 

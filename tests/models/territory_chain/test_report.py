@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from epiroam.models.claims import Evidence, NotCovered
+from epiroam.modelling.claims import Evidence, NotCovered
 from epiroam.models.territory_chain import MODEL
 from tests.models.grids import grid
 from tests.support import SEED

@@ -1,7 +1,7 @@
 import pytest
 from matplotlib.figure import Figure
 
-from epiroam.models.claims import Evidence, NotCovered
+from epiroam.modelling.claims import Evidence, NotCovered
 from epiroam.models.tethered_pair import MODEL, figures
 from tests.models.grids import grid
 

@@ -14,7 +14,7 @@ from epiroam.cli.messages import FAILED, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
 from epiroam.cli.running import available_cores
 from epiroam.cli.running import run as run_workflow
-from epiroam.models.registry import load_named, model_names
+from epiroam.modelling.registry import load_named, model_names
 from epiroam.sweep.config.load import Project, load_project
 from epiroam.sweep.errors import BadInput
 from epiroam.sweep.lock import Lock

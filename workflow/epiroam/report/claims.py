@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
+from epiroam.modelling.claims import Evidence, NotCovered
 from epiroam.models import Model
-from epiroam.models.claims import Evidence, NotCovered
 from epiroam.report.digest import with_error
 from epiroam.sweep.compute import failure_reason
 

@@ -3,7 +3,7 @@
 import numpy as np
 import xarray as xr
 
-from epiroam.models.cases import case_inputs
+from epiroam.modelling.cases import case_inputs
 
 _BOOKKEEPING = ("status", "replicates")
 

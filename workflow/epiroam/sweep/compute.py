@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from epiroam.modelling.interface import Method, Samples
+from epiroam.modelling.lazy import Lazy
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Derived, Estimate, Formula, Parameters, Result, Simulation, Streams
-from epiroam.models.interface import Method, Samples
-from epiroam.models.lazy import Lazy
-from epiroam.models.registry import Loaded
 from epiroam.numerics.arrays import Array, FloatArray
 
 _NO_TIMES = np.empty(0)

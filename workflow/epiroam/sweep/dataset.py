@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from epiroam.modelling.interface import Method
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Derived, Estimate, Formula, Model, Observable, Result
-from epiroam.models.interface import Method
-from epiroam.models.registry import Loaded
 from epiroam.numerics.arrays import Array
 from epiroam.sweep import status
 from epiroam.sweep.points import space_of

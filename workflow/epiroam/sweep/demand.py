@@ -1,7 +1,7 @@
 """What a study asks of the store at each point."""
 
+from epiroam.modelling.interface import Method
 from epiroam.models import Formula
-from epiroam.models.interface import Method
 from epiroam.sweep.compute import Runner
 from epiroam.sweep.keys import Keys, stopping_key
 from epiroam.sweep.store.index import Block, Index

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from epiroam._version import __version__
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Formula, Model
-from epiroam.models.registry import Loaded
 from epiroam.sweep import limits
 from epiroam.sweep.compute import Runner
 from epiroam.sweep.dataset import Collector, input_attributes

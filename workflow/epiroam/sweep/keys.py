@@ -2,8 +2,8 @@
 
 import hashlib
 
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Formula, Parameters, Simulation
-from epiroam.models.registry import Loaded
 
 KEY_BYTES = 16
 

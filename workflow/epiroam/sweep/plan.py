@@ -127,7 +127,7 @@ def _study_jobs(project: Project, study: Study, tally: Tally, waits: list[str]) 
 @cache
 def _code_hash(built_in: str) -> str:
     """The code that derives output from the store, so that an upgrade redoes the output and keeps the store."""
-    folders = [_PACKAGE / name for name in ("numerics", "sweep", "report")]
+    folders = [_PACKAGE / name for name in ("numerics", "modelling", "sweep", "report")]
     folders += [_PACKAGE / "models" / built_in] if built_in else []
     files = [_PACKAGE / "_version.py", *(_PACKAGE / "models").glob("*.py")]
     files += [file for folder in folders for file in folder.rglob("*") if file.suffix in (".py", ".jinja", ".css")]

@@ -10,9 +10,9 @@ import numpy as np
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
+from epiroam.modelling.parameters import ParameterNotes
+from epiroam.modelling.registry import Loaded, built_in_names, load_file, load_named, model_names
 from epiroam.models import Model, Parameters
-from epiroam.models.parameters import ParameterNotes
-from epiroam.models.registry import Loaded, built_in_names, load_file, load_named, model_names
 from epiroam.sweep.values import Value, as_number, as_whole, folded, match_name, rounded, shown
 
 AUTOMATIC = "automatic"

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from epiroam.modelling.interface import Method
+from epiroam.modelling.registry import Loaded, load_named, load_source
 from epiroam.models import Parameters
-from epiroam.models.interface import Method
-from epiroam.models.registry import Loaded, load_named, load_source
 from epiroam.sweep.errors import Failure
 from epiroam.sweep.grid import LABEL, Grid
 from epiroam.sweep.points import Conflict, space_of

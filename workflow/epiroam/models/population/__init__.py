@@ -1,7 +1,7 @@
 """A whole population on a landscape, which joins the pair rates of Kenkre & Sugaya to the wave of Reluga et al."""
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Axis, Drawing, Formula, Model, Observable, Simulation
-from epiroam.models.lazy import Lazy
 from epiroam.models.population import budget
 from epiroam.models.population.parameters import GROUPS, Population
 

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from epiroam.models.drawing import COLOURS, axis_label, plain, slices
+from epiroam.modelling.drawing import COLOURS, axis_label, plain, slices
 from epiroam.numerics.arrays import FloatArray
 
 _STATES = {"susceptible": "#C4C4C4", "recovered": COLOURS[0], "infected": COLOURS[1]}

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Estimate, Result, mean_of
-from epiroam.models.interface import Samples
 from epiroam.models.population.landscape import Settlement
 from epiroam.models.population.parameters import Population
 from epiroam.models.population.theory import dense_speed

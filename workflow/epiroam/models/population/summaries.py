@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Result
-from epiroam.models.interface import Samples
 from epiroam.models.population.outcome import estimates
 from epiroam.models.population.parameters import Population, automatic_step
 from epiroam.numerics.arrays import FloatArray

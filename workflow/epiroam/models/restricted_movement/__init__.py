@@ -1,7 +1,7 @@
 """Epidemic waves among overlapping home ranges (Reluga, Medlock & Galvani 2006)."""
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Axis, Drawing, Formula, Model, Observable, Simulation
-from epiroam.models.lazy import Lazy
 from epiroam.models.restricted_movement import effort
 from epiroam.models.restricted_movement.claims import CLAIMS
 from epiroam.models.restricted_movement.limits import LIMIT_NAMES, LIMITS

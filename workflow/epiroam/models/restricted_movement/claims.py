@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from epiroam.models.claims import Claim, Evidence, Finding, NotCovered
+from epiroam.modelling.claims import Claim, Evidence, Finding, NotCovered
 from epiroam.models.restricted_movement.parameters import PAPER_INFECTED
 
 _UNIT_RANGE = {"susceptible_diffusion": 1, "susceptible_attraction": 1}

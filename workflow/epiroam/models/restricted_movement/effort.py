@@ -2,7 +2,7 @@
 
 import math
 
-from epiroam.models.ceilings import too_costly
+from epiroam.modelling.ceilings import too_costly
 from epiroam.models.restricted_movement.counts import log_transmissions
 from epiroam.models.restricted_movement.mesh import plan_meshes
 from epiroam.models.restricted_movement.parameters import Epidemic

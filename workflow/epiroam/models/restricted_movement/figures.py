@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from epiroam.models import drawing
+from epiroam.modelling import drawing
 from epiroam.models.restricted_movement.conventions import fit_times
 from epiroam.models.restricted_movement.limits import LIMIT_NAMES
 from epiroam.models.restricted_movement.parameters import PAPER_INFECTED

@@ -9,8 +9,8 @@ import math
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Estimate, Result, mean_of
-from epiroam.models.interface import Samples
 from epiroam.models.restricted_movement.conventions import PERCENTILES, fit_times, fitted_speed
 from epiroam.models.restricted_movement.parameters import Epidemic
 from epiroam.numerics.arrays import Array, FloatArray

@@ -1,7 +1,7 @@
 """An epidemic among run-and-tumble particles that jam into clusters (de Castro et al. 2023)."""
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Axis, Derived, Drawing, Formula, Model, Observable, Simulation
-from epiroam.models.lazy import Lazy
 from epiroam.models.run_and_tumble import effort, theory
 from epiroam.models.run_and_tumble.claims import CLAIMS
 from epiroam.models.run_and_tumble.parameters import Swarm

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epiroam.models.claims import Claim, Evidence, Finding, NotCovered
+from epiroam.modelling.claims import Claim, Evidence, Finding, NotCovered
 from epiroam.numerics.arrays import FloatArray
 
 _RING = {"sites": 2000, "recovery_rate": 1e-3}

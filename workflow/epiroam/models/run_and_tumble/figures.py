@@ -5,7 +5,7 @@ from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from epiroam.models import drawing
+from epiroam.modelling import drawing
 
 # In the order of the lattice's codes. They differ in lightness too, which keeps them apart in grey.
 _STATES = {"susceptible": "#F0B860", "infected": "#A8141E", "recovered": drawing.COLOURS[0]}

@@ -10,8 +10,8 @@ from functools import partial
 import numpy as np
 from scipy.optimize import least_squares
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Estimate, Result, mean_of
-from epiroam.models.interface import Samples
 from epiroam.models.run_and_tumble.parameters import Swarm
 from epiroam.models.run_and_tumble.phenomenology import Constants, early, saturating
 from epiroam.models.run_and_tumble.summary import fractions, unsettled

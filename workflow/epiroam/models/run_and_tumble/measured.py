@@ -1,7 +1,7 @@
 """Eqs. 10 and 11 with the simulation's own clusters in place of Eqs. 1 to 3."""
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Result
-from epiroam.models.interface import Samples
 from epiroam.models.run_and_tumble import theory
 from epiroam.models.run_and_tumble.parameters import Swarm
 from epiroam.models.run_and_tumble.summary import cluster_statistics, unsettled

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Streams
-from epiroam.models.interface import Samples
 from epiroam.models.run_and_tumble import outbreak, skip_jammed
 from epiroam.models.run_and_tumble.effort import skips_jammed
 from epiroam.models.run_and_tumble.parameters import Swarm

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Streams
-from epiroam.models.interface import Samples
 from epiroam.models.run_and_tumble.effort import skips_jammed
 from epiroam.models.run_and_tumble.outbreak import EVER_INFECTED
 from epiroam.models.run_and_tumble.parameters import Swarm

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Estimate, Result, mean_of
-from epiroam.models.interface import Samples
 from epiroam.models.run_and_tumble.parameters import Swarm, settling_steps
 from epiroam.numerics.arrays import FloatArray
 

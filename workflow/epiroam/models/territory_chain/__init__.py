@@ -1,7 +1,7 @@
 """An infection that runs along a row of overlapping ranges (Giuggioli, Pérez-Becker & Sanders 2013)."""
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Axis, Drawing, Formula, Model, Observable, Simulation
-from epiroam.models.lazy import Lazy
 from epiroam.models.territory_chain import effort
 from epiroam.models.territory_chain.claims import CLAIMS
 from epiroam.models.territory_chain.parameters import INVERSE_PROBABILITY, Chain

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from epiroam.models.claims import Claim, Evidence, Finding, NotCovered
+from epiroam.modelling.claims import Claim, Evidence, Finding, NotCovered
 from epiroam.models.territory_pair.claims import CLOSE, PAPER
 
 _FIGURE_4 = {"range_size": 20, "overlap": 5, "resistant_fraction": 0}

@@ -14,7 +14,7 @@ from itertools import islice
 
 import numpy as np
 
-from epiroam.models.interface import Values
+from epiroam.modelling.interface import Values
 from epiroam.models.territory_chain.arrivals import from_links
 from epiroam.models.territory_chain.parameters import UNSETTLED_LINKS, Chain
 from epiroam.models.territory_pair.green import Green

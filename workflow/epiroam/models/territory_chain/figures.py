@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 
-from epiroam.models import drawing
+from epiroam.modelling import drawing
 
 _MOST_FRONTS = 6
 _SINGLE_RUNS = 3

@@ -8,8 +8,8 @@ For `link_time` the run goes on past the last walker, so that N − 1 links rema
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Streams
-from epiroam.models.interface import Samples
 from epiroam.models.territory_chain.parameters import UNSETTLED_LINKS, Chain
 from epiroam.models.territory_pair.lanes import Line, run_links
 from epiroam.numerics.arrays import FloatArray

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples, Values
 from epiroam.models import Estimate
-from epiroam.models.interface import Samples, Values
 from epiroam.models.territory_chain.arrivals import band_factor
 from epiroam.models.territory_chain.parameters import UNSETTLED_LINKS, Chain
 from epiroam.numerics.arrays import FloatArray

@@ -5,7 +5,7 @@ The first link has the uniform start, and the others the restricted one.
 
 import numpy as np
 
-from epiroam.models.interface import Values
+from epiroam.modelling.interface import Values
 from epiroam.models.territory_chain.arrivals import from_links
 from epiroam.models.territory_chain.parameters import Chain
 from epiroam.models.territory_pair.theory import infection_moments

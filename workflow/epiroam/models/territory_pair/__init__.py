@@ -1,7 +1,7 @@
 """Infection between two walkers whose ranges overlap (Giuggioli, Pérez-Becker & Sanders 2013)."""
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Drawing, Formula, Model, Observable, Simulation
-from epiroam.models.lazy import Lazy
 from epiroam.models.territory_pair import effort
 from epiroam.models.territory_pair.claims import CLAIMS
 from epiroam.models.territory_pair.parameters import OVERLAP_FRACTION, Pair

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from epiroam.models.claims import Claim, Evidence, Finding, NotCovered
+from epiroam.modelling.claims import Claim, Evidence, Finding, NotCovered
 from epiroam.models.territory_pair.theory import SQUARE_MEAN, annulus_moments
 from epiroam.numerics.arrays import FloatArray
 

@@ -2,7 +2,7 @@
 
 import math
 
-from epiroam.models.ceilings import too_costly
+from epiroam.modelling.ceilings import too_costly
 from epiroam.models.territory_pair.parameters import Pair
 from epiroam.numerics.arrays import FloatArray
 

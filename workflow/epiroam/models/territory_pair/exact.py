@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from epiroam.models.interface import Values
+from epiroam.modelling.interface import Values
 from epiroam.models.territory_pair.contour import cumulative
 from epiroam.models.territory_pair.green import Green, class_sizes
 from epiroam.models.territory_pair.parameters import Pair

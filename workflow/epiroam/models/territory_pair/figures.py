@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epiroam.models import drawing
+from epiroam.modelling import drawing
 
 _MOST_PANELS = 4
 _MOST_SIZES = 5

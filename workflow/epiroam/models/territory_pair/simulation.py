@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Streams
-from epiroam.models.interface import Samples
 from epiroam.models.territory_pair.lanes import Line, run_links
 from epiroam.models.territory_pair.parameters import Pair
 from epiroam.models.territory_pair.walk import meetings_to_infect, place, walk_on_plane

@@ -1,6 +1,6 @@
 """Estimates from the simulated infection times."""
 
-from epiroam.models.interface import Samples, Values
+from epiroam.modelling.interface import Samples, Values
 from epiroam.models.territory_pair.parameters import Pair
 from epiroam.numerics.arrays import FloatArray
 from epiroam.numerics.statistics import mean_of, share_by, spread_of

@@ -10,8 +10,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Result
-from epiroam.models.lazy import Lazy
 from epiroam.models.territory_pair.parameters import Pair
 from epiroam.numerics.arrays import FloatArray
 

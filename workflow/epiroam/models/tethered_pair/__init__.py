@@ -1,7 +1,7 @@
 """Infection between two animals tethered to their homes (Kenkre & Sugaya 2014; Sugaya & Kenkre 2018)."""
 
+from epiroam.modelling.lazy import Lazy
 from epiroam.models import Drawing, Formula, Model, Observable, Simulation
-from epiroam.models.lazy import Lazy
 from epiroam.models.tethered_pair import effort
 from epiroam.models.tethered_pair.claims import CLAIMS
 from epiroam.models.tethered_pair.parameters import GROUPS, Pair

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from epiroam.models.claims import Claim, Evidence, Finding, NotCovered
+from epiroam.modelling.claims import Claim, Evidence, Finding, NotCovered
 
 _UNITS = {"diffusion": 0.5, "home_distance": 1, "start_distance": 1, "lifetime": math.inf}
 _POINT = {"contact": "point", **_UNITS}

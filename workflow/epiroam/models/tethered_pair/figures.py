@@ -8,7 +8,7 @@ from matplotlib import colormaps
 from matplotlib.colors import BoundaryNorm
 from matplotlib.figure import Figure
 
-from epiroam.models import drawing
+from epiroam.modelling import drawing
 
 _RATES = ("contact_rate", "scaled_contact_rate")
 _RADII = ("contact_radius", "radius_ratio")

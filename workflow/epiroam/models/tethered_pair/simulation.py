@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from epiroam.modelling.interface import Samples
 from epiroam.models import Streams
-from epiroam.models.interface import Samples
 from epiroam.models.tethered_pair.parameters import Pair
 from epiroam.models.tethered_pair.steps import horizon, ladder, plan_walk
 from epiroam.models.tethered_pair.walk import infection_times

@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from epiroam.models.registry import Loaded, load_named, model_names
+from epiroam.modelling.registry import Loaded, load_named, model_names
 from epiroam.report.archive.write import CHECKSUMS
 from epiroam.report.variables import place_text
 from epiroam.sweep import status

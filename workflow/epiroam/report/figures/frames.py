@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from epiroam.models.drawing import value_label
+from epiroam.modelling.drawing import value_label
 from epiroam.numerics.arrays import Array
 from epiroam.report.variables import inner_dims, is_numeric, place_text
 

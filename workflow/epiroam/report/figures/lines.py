@@ -7,7 +7,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epiroam.models import drawing
+from epiroam.modelling import drawing
 from epiroam.numerics.arrays import Array
 from epiroam.report.figures.frames import distinct, flat, free_dims, held, label_of, suits_log
 from epiroam.report.figures.panels import MOST_PANELS, make_panels, starts_row

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
-from epiroam.models.drawing import axis_label, cell_edges
+from epiroam.modelling.drawing import axis_label, cell_edges
 from epiroam.numerics.arrays import Array
 from epiroam.report.figures.frames import distinct, flat, free_dims, held, label_of, suits_log
 from epiroam.report.figures.panels import MOST_PANELS, make_panels, starts_row

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Simulation
-from epiroam.models.registry import Loaded
 from epiroam.sweep import limits
 from epiroam.sweep.config import document, schema
 from epiroam.sweep.config.axes import length_of, values_of

@@ -10,7 +10,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
 
-from epiroam.models.interface import Derived, Formula, Method, Model, Observable, Simulation
+from epiroam.modelling.interface import Derived, Formula, Method, Model, Observable, Simulation
 
 
 class ModelError(ValueError):
@@ -54,7 +54,9 @@ class Loaded:
 
 @cache
 def built_in_names() -> tuple[str, ...]:
-    return tuple(module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]) if module.ispkg)
+    return tuple(
+        module.name for module in pkgutil.iter_modules([str(Path(__file__).parent.parent / "models")]) if module.ispkg
+    )
 
 
 def model_names() -> list[str]:

@@ -17,7 +17,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from numpy.typing import ArrayLike
 
-from epiroam.models.cases import case_inputs
+from epiroam.modelling.cases import case_inputs
 from epiroam.numerics.arrays import FloatArray
 
 # Okabe and Ito's colour-blind-safe palette, without its yellow, which is faint on white.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from epiroam.models.parameters import Group, Parameters
+from epiroam.modelling.parameters import Group, Parameters
 from epiroam.numerics.arrays import Array, FloatArray
 from epiroam.numerics.statistics import mean_of
 from epiroam.numerics.streams import Streams
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from epiroam.models.claims import Claim
+    from epiroam.modelling.claims import Claim
 
 Role = Literal["approximation", "exact", "simulation"]
 Values = Mapping[str, Any]
