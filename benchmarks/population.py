@@ -10,10 +10,10 @@ from typing import Any
 
 import epiroam
 from benchmarks.harness import Figure, Unavailable, evaluate_seconds, run, run_evaluate
+from epiroam.config.points import space_of
 from epiroam.models.population import MODEL
 from epiroam.models.population.parameters import Population
 from epiroam.models.population.simulation import chance_per_step
-from epiroam.sweep.points import space_of
 from verification.harness import between_samples
 
 _WAVE = {"density": 10, "diffusion": 1, "attraction": 1, "contact_radius": 0.25, "transmission_ratio": 1}

@@ -8,8 +8,8 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from epiroam.cli.catalogue import Table, model_tables
+from epiroam.config import schema
 from epiroam.modelling.registry import load_named
-from epiroam.sweep.config import schema
 
 ROOT = Path(__file__).resolve().parent.parent
 

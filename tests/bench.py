@@ -14,9 +14,9 @@ from unittest import mock
 
 import epiroam
 from epiroam.cli import job, main
-from epiroam.sweep import jobs, workspace
-from epiroam.sweep.config.load import load_project
-from epiroam.sweep.plan import make_plan
+from epiroam.config.load import load_project
+from epiroam.planning import jobs, workspace
+from epiroam.planning.plan import make_plan
 
 ROOT = Path(__file__).parent.parent
 EPIROAM = [sys.executable, "-m", "epiroam"]

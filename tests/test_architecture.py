@@ -10,7 +10,8 @@ from epiroam.modelling.registry import built_in_names
 from tests.bench import ROOT
 
 PACKAGE = ROOT / "workflow" / "epiroam"
-LAYERS = ["numerics", "modelling", "models", "sweep", "report", "cli"]
+LAYERS = ["numerics", "common", "modelling", "models", "tracks", "config", "store", "planning", "running"]
+LAYERS += ["datasets", "report", "cli"]
 # All that one model may take from another.
 SHARED = {
     ("territory_chain", "territory_pair"): r"\w+",

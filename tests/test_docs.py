@@ -10,8 +10,8 @@ import jsonschema
 import pytest
 import yaml
 
-from epiroam.sweep import limits
-from epiroam.sweep.config.load import load_project
+from epiroam.common import limits
+from epiroam.config.load import load_project
 from tests.bench import ROOT
 
 PAGES = sorted([ROOT / "README.md", ROOT / "config/README.md", ROOT / "results/README.md", *ROOT.glob("docs/**/*.md")])

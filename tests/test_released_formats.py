@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 import epiroam
-from epiroam.sweep.reading import ARCHIVE_FORMAT_VERSION
+from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION
 from tests.support import DATA
 
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 import epiroam
+from epiroam.config.points import space_of
 from epiroam.models.population import MODEL
-from epiroam.sweep.points import space_of
 from tests.models.population.literal import network_run, observe, pair_rates, walking_run
 from verification.harness import Check, between_samples, log_uniform, seed_from
 

@@ -8,8 +8,8 @@ import sys
 import pytest
 import xarray as xr
 
-from epiroam.sweep.errors import Failure
-from epiroam.sweep.lock import Lock, Owner
+from epiroam.cli.lock import Lock, Owner
+from epiroam.common.errors import Failure
 from tests.bench import EPIROAM, study, wait_for
 
 

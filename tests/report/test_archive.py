@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import epiroam
-from epiroam.sweep.zarr_io import write_dataset
+from epiroam.datasets.zarr_io import write_dataset
 from tests.bench import Bench, study
 
 ABOUT = {

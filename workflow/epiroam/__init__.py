@@ -9,12 +9,12 @@ from typing import TYPE_CHECKING, Any
 from epiroam._version import __version__
 
 if TYPE_CHECKING:
-    from epiroam.sweep.evaluate import evaluate
-    from epiroam.sweep.reading import open_study
+    from epiroam.datasets.evaluate import evaluate
+    from epiroam.datasets.reading import open_study
 
 __all__ = ["__version__", "evaluate", "open_study"]
 
-_HOMES = {"evaluate": "epiroam.sweep.evaluate", "open_study": "epiroam.sweep.reading"}
+_HOMES = {"evaluate": "epiroam.datasets.evaluate", "open_study": "epiroam.datasets.reading"}
 
 
 def __getattr__(name: str) -> Any:

@@ -5,9 +5,9 @@ import pytest
 from matplotlib.figure import Figure
 
 import epiroam
+from epiroam.config.points import space_of
 from epiroam.models.population import MODEL
 from epiroam.models.tethered_pair.rates import disk_steady_contact
-from epiroam.sweep.points import space_of
 from tests.models.grids import grid
 from tests.models.population.literal import network_run, observe, pair_rates, walking_run
 from tests.support import SEED, assert_same_distribution

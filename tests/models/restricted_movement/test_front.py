@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 import epiroam
+from epiroam.modelling.runner import join_samples
 from epiroam.models import Streams
 from epiroam.models.restricted_movement.parameters import Epidemic
 from epiroam.models.restricted_movement.simulation import sample
 from epiroam.models.restricted_movement.summary import summarise
-from epiroam.sweep.compute import join_samples
 from tests.models.restricted_movement.literal import epidemics
 from tests.support import SEED, assert_same_distribution
 

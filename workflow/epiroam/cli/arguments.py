@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from epiroam.cli.checkout import ROOT
-from epiroam.sweep.errors import BadInput
+from epiroam.common.errors import BadInput
 
 # With one of these Snakemake shows something and runs no job.
 _LOOKING = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--d3dag", "--lint", "--report"}

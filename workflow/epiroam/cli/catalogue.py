@@ -1,7 +1,7 @@
 """Describe a model as tables, for `epiroam models` and for the manual."""
 
+from epiroam.config.points import Input, space_of
 from epiroam.models import Derived, Model
-from epiroam.sweep.points import Input, space_of
 
 Table = list[tuple[str, ...]]
 

@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from epiroam.cli.lock import Lock
 from epiroam.cli.messages import say
-from epiroam.sweep.clean import find_surplus, remove_surplus
-from epiroam.sweep.config.load import Project
-from epiroam.sweep.errors import BadInput
-from epiroam.sweep.lock import Lock
-from epiroam.sweep.store.index import store_folder
-from epiroam.sweep.wording import counted
+from epiroam.common.errors import BadInput
+from epiroam.common.wording import counted
+from epiroam.config.load import Project
+from epiroam.planning.surplus import find_surplus, remove_surplus
+from epiroam.store.index import store_folder
 
 
 def clean_store(projects: Sequence[Project], results: Path, yes: bool) -> None:

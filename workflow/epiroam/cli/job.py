@@ -11,7 +11,7 @@ from pathlib import Path
 
 from epiroam.cli.messages import JOB_PREFIX, reported
 from epiroam.cli.watch import when_owner_dies
-from epiroam.sweep.errors import Failure
+from epiroam.common.errors import Failure
 
 _LINEAR_ALGEBRA = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS")
 
@@ -25,7 +25,7 @@ def main(stage: str, manifest: str, argument: str = "1") -> None:
 
 def run_stage(stage: str, results: Path, job: str, argument: str) -> None:
     if stage == "compute":
-        from epiroam.sweep.execute import run_batch
+        from epiroam.running.batch import run_batch
 
         run_batch(results, job, threads=int(argument))
     elif stage == "archive":
@@ -33,7 +33,7 @@ def run_stage(stage: str, results: Path, job: str, argument: str) -> None:
 
         write_archive(results, job, Path(argument))
     elif stage == "check":
-        from epiroam.sweep.jobs import read_receipt
+        from epiroam.planning.jobs import read_receipt
 
         if failures := (read_receipt(results, job) or {}).get("failures"):
             raise Failure(f"\n{JOB_PREFIX}".join(failures))

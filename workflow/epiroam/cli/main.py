@@ -10,17 +10,17 @@ import typer
 from epiroam._version import __version__
 from epiroam.cli.arguments import Passed, sort_passed
 from epiroam.cli.checkout import DEFAULT_CONFIG, ROOT
+from epiroam.cli.lock import Lock
 from epiroam.cli.messages import FAILED, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
 from epiroam.cli.running import available_cores
 from epiroam.cli.running import run as run_workflow
+from epiroam.common.errors import BadInput
+from epiroam.common.wording import counted
+from epiroam.config.load import Project, load_project
+from epiroam.config.points import find_model
 from epiroam.modelling.registry import load_named, model_names
-from epiroam.sweep.config.load import Project, load_project
-from epiroam.sweep.errors import BadInput
-from epiroam.sweep.lock import Lock
-from epiroam.sweep.plan import make_plan
-from epiroam.sweep.points import find_model
-from epiroam.sweep.wording import counted
+from epiroam.planning.plan import make_plan
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import TextIO
 
-from epiroam.sweep.errors import BadInput, Failure
+from epiroam.common.errors import BadInput, Failure
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 

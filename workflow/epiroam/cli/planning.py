@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from epiroam.sweep.config.load import Project
-from epiroam.sweep.plan import Plan
-from epiroam.sweep.wording import counted, duration
+from epiroam.common.wording import counted, duration
+from epiroam.config.load import Project
+from epiroam.planning.plan import Plan
 
 _REASONS = 3
 

@@ -14,15 +14,15 @@ from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
 from epiroam.cli.arguments import Passed, snakemake_command
+from epiroam.cli.lock import Lock
 from epiroam.cli.messages import FAILED, FULL_DISK, INTERRUPTED, JOB_PREFIX, say, warn
 from epiroam.cli.planning import announce
 from epiroam.cli.snakefile import handover
 from epiroam.cli.watch import owner_environment
-from epiroam.sweep import jobs, workspace
-from epiroam.sweep.config.load import Project
-from epiroam.sweep.lock import Lock
-from epiroam.sweep.plan import Plan, make_plan
-from epiroam.sweep.wording import counted
+from epiroam.common.wording import counted
+from epiroam.config.load import Project
+from epiroam.planning import jobs, workspace
+from epiroam.planning.plan import Plan, make_plan
 
 _LOG = f"{jobs.WORK}/snakemake.log"
 _PLAIN_PROGRESS_SECONDS = 30

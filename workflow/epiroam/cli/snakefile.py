@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import Any
 
 from epiroam.cli.checkout import DEFAULT_CONFIG, IMPORT_PATH, ROOT
+from epiroam.cli.lock import Lock, is_in_use
 from epiroam.cli.messages import reported, warn
 from epiroam.cli.planning import announce
 from epiroam.cli.watch import when_owner_dies
-from epiroam.sweep import jobs, workspace
-from epiroam.sweep.config.load import load_project
-from epiroam.sweep.config.schema import Cluster
-from epiroam.sweep.errors import BadInput
-from epiroam.sweep.lock import Lock, is_in_use
-from epiroam.sweep.plan import Plan, make_plan
+from epiroam.common.errors import BadInput
+from epiroam.config.load import load_project
+from epiroam.config.schema import Cluster
+from epiroam.planning import jobs, workspace
+from epiroam.planning.plan import Plan, make_plan
 
 # The one config key that a spawned Snakemake gets: all it needs to know, in hex so that no shell can touch it.
 _KEY = "epiroam_run"

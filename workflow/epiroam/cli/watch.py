@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from epiroam.sweep.lock import Owner
+from epiroam.cli.lock import Owner
 
 _OWNER_VARIABLE = "EPIROAM_OWNER"
 

@@ -6,9 +6,9 @@ from typing import Any
 import xarray as xr
 
 from epiroam.modelling.claims import Evidence, NotCovered
+from epiroam.modelling.runner import failure_reason
 from epiroam.models import Model
 from epiroam.report.digest import with_error
-from epiroam.sweep.compute import failure_reason
 
 
 def check_claims(model: Model, datasets: Sequence[xr.Dataset]) -> Iterator[dict[str, Any]]:

@@ -7,6 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from epiroam.datasets import status
+from epiroam.planning.survey import reason_kind
 from epiroam.report.agreement import assess
 from epiroam.report.variables import (
     grid_dims,
@@ -18,8 +20,6 @@ from epiroam.report.variables import (
     spread_evenly,
     varying_inputs,
 )
-from epiroam.sweep import status
-from epiroam.sweep.survey import reason_kind
 
 _TABLE_ROWS = 10
 _TABLE_COLUMNS = 6

@@ -7,14 +7,14 @@ from typing import Any
 from jinja2 import Environment, FileSystemLoader, StrictUndefined
 
 from epiroam._version import __version__
+from epiroam.common.errors import Failure
+from epiroam.common.wording import counted, duration
+from epiroam.config.study import thaw_model
+from epiroam.datasets.reading import open_study
+from epiroam.planning.jobs import read_receipt, receipt_path
 from epiroam.report import agreement
 from epiroam.report.claims import check_claims
 from epiroam.report.digest import with_error
-from epiroam.sweep.errors import Failure
-from epiroam.sweep.jobs import read_receipt, receipt_path
-from epiroam.sweep.reading import open_study
-from epiroam.sweep.study import thaw_model
-from epiroam.sweep.wording import counted, duration
 
 REPORT = "report.html"
 

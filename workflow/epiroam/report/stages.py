@@ -2,22 +2,22 @@
 
 from pathlib import Path
 
-from epiroam.sweep import jobs
-from epiroam.sweep.files import replacing, write_whole
-from epiroam.sweep.reading import DATASET, open_study
-from epiroam.sweep.study import Study, thaw_model
+from epiroam.common.files import replacing, write_whole
+from epiroam.config.study import Study, thaw_model
+from epiroam.datasets.reading import DATASET, open_study
+from epiroam.planning import jobs
 
 SUMMARY, FIGURES = "summary.csv", "figures"
 
 
 def assemble_study(results: Path, job: str) -> None:
     """The previous dataset and table stay until the new ones are whole."""
+    from epiroam.datasets.assemble import Assembly
+    from epiroam.datasets.zarr_io import write_dataset
     from epiroam.report.digest import digest
     from epiroam.report.tables import write_summary
-    from epiroam.sweep.assemble import Assembly
-    from epiroam.sweep.execute import read_failures
-    from epiroam.sweep.store.reader import Reader
-    from epiroam.sweep.zarr_io import write_dataset
+    from epiroam.running.batch import read_failures
+    from epiroam.store.reader import Reader
 
     manifest = jobs.read_body(results, job)
     study = Study.thawed(manifest["study"])

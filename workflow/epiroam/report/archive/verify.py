@@ -13,14 +13,14 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
+from epiroam.common.errors import BadInput
+from epiroam.datasets import status
+from epiroam.datasets.evaluate import evaluate
+from epiroam.datasets.reading import ARCHIVE_INDEX, archive_index, open_archive, read_archived, read_member
 from epiroam.modelling.registry import Loaded, load_named, model_names
+from epiroam.modelling.runner import failure_reason
 from epiroam.report.archive.write import CHECKSUMS
 from epiroam.report.variables import place_text
-from epiroam.sweep import status
-from epiroam.sweep.compute import failure_reason
-from epiroam.sweep.errors import BadInput
-from epiroam.sweep.evaluate import evaluate
-from epiroam.sweep.reading import ARCHIVE_INDEX, archive_index, open_archive, read_archived, read_member
 
 # Another processor or library release may round differently.
 _TOLERANCE = 1e-6

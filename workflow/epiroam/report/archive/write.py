@@ -11,12 +11,12 @@ import xarray as xr
 import yaml
 
 from epiroam._version import __version__
+from epiroam.common.errors import Failure
+from epiroam.common.files import checksum, replacing, write_zip
+from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_study
+from epiroam.planning import jobs
 from epiroam.report.archive.crate import CRATE, crate
 from epiroam.report.page import REPORT, gather, render, render_page
-from epiroam.sweep import jobs
-from epiroam.sweep.errors import Failure
-from epiroam.sweep.files import checksum, replacing, write_zip
-from epiroam.sweep.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_study
 
 CHECKSUMS = "SHA256SUMS"
 

@@ -10,13 +10,13 @@ import xarray as xr
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
+from epiroam.modelling.runner import failure_reason
 from epiroam.models import Model
 from epiroam.report.figures.defaults import default_figures
 from epiroam.report.figures.frames import selected
 from epiroam.report.figures.lines import draw_lines
 from epiroam.report.figures.maps import draw_map
 from epiroam.report.figures.ticks import tidy_ticks
-from epiroam.sweep.compute import failure_reason
 
 _PREVIEW_DPI = 150
 _PIXELS_PER_INCH = 110

@@ -1,0 +1,232 @@
+"""The keys of a config. The JSON schema and the config reference in the manual are generated from these classes."""
+
+import datetime
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+
+from epiroam.common import limits
+from epiroam.common.values import as_number, as_whole, folded, match_name
+
+
+class Misplaced(ValueError):
+    """An error in the entry at `path`, counted from whatever is being checked."""
+
+    def __init__(self, path: tuple[str | int, ...], message: object) -> None:
+        super().__init__(str(message))
+        self.path = path
+
+
+def _listed(value: Any) -> Any:
+    return value if isinstance(value, list) else [value]
+
+
+def _file_name(name: str) -> str:
+    if not re.fullmatch(r"[A-Za-z][A-Za-z0-9_-]{0,99}", name):
+        raise ValueError("a name is a letter, then up to 99 letters, digits, - and _")
+    return name
+
+
+def _replicates(value: Any) -> int:
+    count = as_whole(value)
+    limits.check(count, limits.REPLICATES, "replicates")
+    return count
+
+
+Word = BeforeValidator(folded)
+Listed = BeforeValidator(_listed)
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(as_number)]
+Whole = Annotated[int, BeforeValidator(as_whole)]
+Replicates = Annotated[int, Field(ge=1), BeforeValidator(_replicates)]
+FileName = Annotated[str, AfterValidator(_file_name)]
+Scale = Annotated[Literal["linear", "log"], Word]
+Names = Annotated[list[str], Field(min_length=1), Listed]
+
+
+class Section(BaseModel):
+    """A mapping whose keys may differ in letter case and spacing. A key with no value is left out."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _match_keys(cls, given: Any) -> Any:
+        if not isinstance(given, dict):
+            return given
+        known = [field.alias or name for name, field in cls.model_fields.items()]
+        matched = {}
+        for key, value in given.items():
+            try:
+                name = match_name(folded(key).replace("colour", "color").replace("licence", "license"), known, "key")
+            except ValueError as error:
+                raise Misplaced((key,), error) from None
+            if name in matched:
+                raise Misplaced((key,), f"duplicate key; {name} is already given")
+            matched[name] = value
+        return {name: value for name, value in matched.items() if value is not None}
+
+
+class Interval(Section):
+    """The span of one sampled input."""
+
+    start: Number = Field(alias="from", description="One end.")
+    to: Number = Field(description="The other end.")
+    spacing: Scale = Field("linear", description="Even in the value or in its logarithm.")
+
+    @model_validator(mode="after")
+    def _positive_if_log(self) -> "Interval":
+        if self.spacing == "log" and min(self.start, self.to) <= 0:
+            raise ValueError("with spacing: log, both ends must be above 0")
+        return self
+
+
+class Range(Interval):
+    """Evenly spaced values, with both ends included."""
+
+    step: Number | None = Field(None, description="The distance between values. The last is `to`, or just short of it.")
+    count: Whole | None = Field(None, ge=1, description="The number of values, in place of `step`.")
+
+    @model_validator(mode="after")
+    def _step_or_count(self) -> "Range":
+        if (self.step is None) == (self.count is None):
+            raise ValueError("a range needs either step or count")
+        if self.step is not None and self.spacing == "log":
+            raise ValueError("with spacing: log, give count in place of step")
+        if self.step is not None and (self.step == 0 or (self.to - self.start) / self.step < 0):
+            raise ValueError(f"a step of {self.step:g} does not lead from {self.start:g} to {self.to:g}")
+        if self.count == 1 and self.start != self.to:
+            raise ValueError("one value cannot include both ends; raise count")
+        return self
+
+
+class Sample(Section):
+    """Points spread over a box, from `scipy.stats.qmc`."""
+
+    design: Annotated[Literal["sobol", "latin_hypercube"], Word] = Field(
+        "sobol", description="Raising a Sobol count keeps the earlier points; a Latin hypercube is drawn anew."
+    )
+    count: Whole = Field(ge=1, description="The number of points. Powers of 2 suit Sobol best.")
+    ranges: dict[str, Interval] = Field(min_length=1, description="An interval for each parameter or group.")
+    seed: Whole = Field(0, ge=0, description="Picks the points. It is apart from the simulations' seed.")
+
+
+class Figure(Section):
+    """One figure. An axis of the study that is given no role takes a free one, or is held at one value."""
+
+    kind: str = Field("line", description="`line`, `map`, or one of the model's own figures.")
+    name: FileName | None = Field(None, description="The file name, without its ending.")
+    caption: str | None = Field(None, description="The caption in the report.")
+    y: Names | None = Field(None, description="The observable, or several, each in its panel. In a map, an input.")
+    x: str | None = Field(None, description="A parameter, a group, `time` or one of the model's own axes.")
+    value: str | None = Field(None, description="The observable that a map colours.")
+    color: str | None = Field(None, description="The input that gets a colour for each value.")
+    panel: str | None = Field(None, description="The input that gets a panel for each value.")
+    xscale: Scale | None = Field(None, description="By default `log` where the values are spaced so.")
+    yscale: Scale | None = Field(None, description="By default `linear`.")
+    methods: Names | None = Field(None, description="The methods to show. By default, all.")
+    select: dict[str, Any] = Field({}, description="A value, or a list of them, to keep of an input or of `time`.")
+
+
+class Units(Section):
+    """Names for the units that the parameters are given in. They label the output and convert nothing."""
+
+    length: str = Field("length", description="For example `m`.")
+    time: str = Field("time", description="For example `day`.")
+
+
+class Study(Section):
+    """One model on one grid."""
+
+    model: str = Field(description="A model's name, or the path of a Python file that defines one.")
+    description: str = Field("", description="Shown in the report.")
+    methods: Names | None = Field(None, description="By default, all of the model's.")
+    parameters: dict[str, Any] = Field({}, description="A value is fixed. A list or a range is an axis. Axes multiply.")
+    together: Annotated[list[dict[str, Any]], Listed] = Field(
+        [], description="Lists or ranges of one length that move together, or several such sets."
+    )
+    cases: Any = Field(None, description="A list of mappings, or the path of a CSV or TSV file with a row per case.")
+    sample: Sample | None = Field(None, description="Sobol or Latin-hypercube points.")
+    times: Any = Field(None, description="A value, list or range: where curves are reported.")
+    replicates: Replicates = Field(1000, description="Runs of each simulation at each point.")
+    precision: Number | None = Field(
+        None, gt=0, lt=1, description="In place of `replicates`: add runs until the relative standard error is this."
+    )
+    precision_of: str | None = Field(
+        None, description="The observable that `precision` judges (a curve at its end). By default, the first."
+    )
+    max_replicates: Replicates = Field(100_000, description="Where `precision` gives up, and flags the point.")
+    keep_samples: bool = Field(False, description="Put each replicate's values in the dataset too.")
+    seed: Whole | None = Field(None, description="Replaces the config's seed for this study.")
+    units: Units = Field(default_factory=lambda: Units.model_validate({}), description="Names for the units.")
+    figures: Annotated[list[Figure], Listed] | None = Field(
+        None, description="By default, figures are chosen to suit the grid. `[]` draws none."
+    )
+
+    @model_validator(mode="after")
+    def _one_way_to_stop(self) -> "Study":
+        if self.precision is not None and "replicates" in self.model_fields_set:
+            raise Misplaced(("precision",), "give precision or replicates, not both; max_replicates caps precision")
+        for key in ("precision_of", "max_replicates"):
+            if self.precision is None and key in self.model_fields_set:
+                raise Misplaced((key,), "this has no effect without precision")
+        return self
+
+
+class Style(Section):
+    """How figures look. An edit here only redraws."""
+
+    dpi: Whole = Field(150, ge=30, le=1200, description="Dots per inch.")
+    formats: Annotated[list[Annotated[Literal["png", "pdf", "svg"], Word]], Listed] = Field(
+        ["png", "pdf"], min_length=1, description="File formats."
+    )
+    font_size: Number = Field(9, ge=5, le=20, description="In points.")
+
+
+class Cluster(Section):
+    """How work is packed into jobs, and where SLURM runs them."""
+
+    job_minutes: Number = Field(
+        15,
+        ge=0.001,
+        le=1e5,
+        description="The length that jobs are packed to. Local jobs are shorter, to fill the cores.",
+    )
+    partition: str | None = Field(None, pattern=r"^[\w.,-]+$", description="The SLURM partition.")
+    account: str | None = Field(None, pattern=r"^[\w.,@-]+$", description="The SLURM account.")
+
+
+class Author(Section):
+    """An author of the deposit. A plain name will do."""
+
+    name: str = Field(description="The full name.")
+    orcid: str | None = Field(
+        None, pattern=r"^(https://orcid\.org/)?(\d{4}-){3}\d{3}[\dX]$", description="The ORCID identifier."
+    )
+    affiliation: str | None = Field(None, description="The institution.")
+
+
+class Archive(Section):
+    """What `epiroam archive` says about the deposit."""
+
+    title: str = Field("epiroam results", description="Also heads the report.")
+    description: str = Field("", description="An abstract.")
+    authors: Annotated[
+        list[Annotated[Author, BeforeValidator(lambda given: {"name": given} if isinstance(given, str) else given)]],
+        Listed,
+    ] = Field([], description="The authors, in order.")
+    license: str | None = Field(None, description="An SPDX identifier such as `CC-BY-4.0`, or a URL.")
+    date: datetime.date | None = Field(None, description="The date of publication, as 2026-12-31.")
+
+
+class Config(Section):
+    """The top level."""
+
+    seed: Whole = Field(0, description="Fixes every simulation's random numbers.")
+    results: str = Field("results", min_length=1, description="The results folder, from the working directory.")
+    style: Style = Field(default_factory=lambda: Style.model_validate({}), description="How figures look.")
+    cluster: Cluster = Field(default_factory=lambda: Cluster.model_validate({}), description="Jobs and SLURM.")
+    archive: Archive = Field(default_factory=lambda: Archive.model_validate({}), description="The deposit's metadata.")
+    studies: dict[FileName, Study] = Field(
+        min_length=1, description="Studies by name: a letter, then letters, digits, `-` and `_`."
+    )

@@ -1,0 +1,98 @@
+"""A study with every value resolved: all that its dataset depends on."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from epiroam.common.errors import Failure
+from epiroam.config.grid import LABEL, Grid
+from epiroam.config.points import Conflict, space_of
+from epiroam.modelling.interface import Method
+from epiroam.modelling.registry import Loaded, load_named, load_source
+from epiroam.models import Parameters
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Add replicates until `observable` has this relative standard error."""
+
+    relative_error: float
+    observable: str
+
+
+@dataclass(frozen=True)
+class Study:
+    """With a `precision`, `replicates` is the most that a point may take."""
+
+    name: str
+    loaded: Loaded
+    method_names: list[str]
+    grid: Grid
+    times: tuple[float, ...]
+    seed: int
+    replicates: int
+    precision: Precision | None
+    keep_samples: bool
+    units: dict[str, str]
+
+    @property
+    def methods(self) -> list[Method]:
+        return [self.loaded.method(name) for name in self.method_names]
+
+    def points(self) -> Iterator[Parameters | Conflict]:
+        """Each point of the grid, or why its values do not go together."""
+        space = space_of(self.loaded.model)
+        for given in self.grid.points():
+            try:
+                yield space.point(given, self.times)
+            except Conflict as conflict:
+                yield conflict
+
+    def frozen(self) -> dict[str, Any]:
+        """As JSON, for a manifest."""
+        nested = {"grid": vars(self.grid), "precision": self.precision and vars(self.precision)}
+        return vars(self) | nested | {"loaded": freeze_model(self.loaded)}
+
+    @classmethod
+    def thawed(cls, frozen: dict[str, Any]) -> "Study":
+        nested: dict[str, Any] = {
+            "loaded": thaw_model(frozen["loaded"]),
+            "grid": Grid(**frozen["grid"]),
+            "times": tuple(frozen["times"]),
+            "precision": frozen["precision"] and Precision(**frozen["precision"]),
+        }
+        return cls(**(frozen | nested))
+
+    def as_config(self) -> dict[str, Any]:
+        """The entry of a config that gives this study, with nothing left to a default or to another file."""
+        grid = self.grid
+        entry: dict[str, Any] = {
+            "model": self.loaded.label,
+            "methods": self.method_names,
+            "parameters": grid.fixed | grid.axes,
+        }
+        if grid.labels:
+            columns = grid.cases | {LABEL: grid.labels}
+            entry["cases"] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+        elif grid.cases:
+            entry["together"] = grid.cases
+        if self.times:
+            entry["times"] = list(self.times)
+        if self.precision:
+            entry["precision"], entry["precision_of"] = self.precision.relative_error, self.precision.observable
+        entry["max_replicates" if self.precision else "replicates"] = self.replicates
+        return entry | {"keep_samples": self.keep_samples, "seed": self.seed, "units": self.units}
+
+
+def freeze_model(loaded: Loaded) -> dict[str, Any]:
+    """A model from a file travels with its source, so that an edit does not reach jobs that are waiting."""
+    source = None if loaded.source is None else loaded.source.decode("latin-1")
+    return {"origin": loaded.origin, "source": source, "versions": loaded.versions}
+
+
+def thaw_model(frozen: dict[str, Any]) -> Loaded:
+    origin, source = frozen["origin"], frozen["source"]
+    loaded = load_named(origin) if source is None else load_source(source.encode("latin-1"), origin)
+    if loaded.versions != frozen["versions"]:
+        raise Failure(f"the model {origin} has changed since this job was planned; run again")
+    return loaded

@@ -1,0 +1,101 @@
+"""Assemble a study's dataset from the store."""
+
+import json
+from collections.abc import Mapping
+
+import xarray as xr
+
+from epiroam._version import __version__
+from epiroam.common.errors import Failure
+from epiroam.config.points import Conflict
+from epiroam.config.study import Study
+from epiroam.datasets import status
+from epiroam.datasets.collector import Collector
+from epiroam.datasets.coordinates import Coordinates
+from epiroam.modelling.runner import failure_reason, join_samples
+from epiroam.models import Parameters, Result
+from epiroam.planning.demand import Demand
+from epiroam.store.reader import Reader
+
+
+class Assembly:
+    """`dataset` is the result, and `seconds` the CPU time that its stored units once took."""
+
+    def __init__(self, study: Study, reader: Reader, failures: Mapping[bytes, str]) -> None:
+        self._reader, self._failures = reader, failures
+        self._timed: set[bytes] = set()
+        self.seconds = 0.0
+        self._collector = collector = Collector(study.loaded, study.methods, study.grid.size, study.keep_samples)
+        coordinates = Coordinates(study)
+        demands = [Demand(study, method) for method in study.methods]
+        for index, point in enumerate(study.points()):
+            if isinstance(point, Conflict):
+                collector.status[index] = status.SKIPPED + str(point)
+                continue
+            coordinates.note(index, point)
+            for column, demand in enumerate(demands):
+                if reason := demand.runner.skip_reason(point):
+                    collector.status[index, column] = status.SKIPPED + reason
+                elif demand.deterministic:
+                    self._add_unit(demand, point, index, column)
+                else:
+                    self._add_replicates(demand, point, index, column)
+        dataset = collector.dataset(study.grid.sizes, study.times, study.units)
+        self.dataset: xr.Dataset = dataset.assign_coords(coordinates.variables()).assign_attrs(_attributes(study))
+
+    def _add_unit(self, demand: Demand, point: Parameters, index: int, column: int) -> None:
+        key = demand.keys.key(point)
+        if not (blocks := self._reader.index.blocks(key)):
+            return self._add_failure(key, index, column)
+        unit = self._reader.unit(blocks[0])
+        self._count_time(key, unit.seconds)
+        return self._collector.add(index, column, Result(unit.values, unit.flag))
+
+    def _add_replicates(self, demand: Demand, point: Parameters, index: int, column: int) -> None:
+        key = demand.keys.key(point)
+        record = demand.stopping_record(key, self._reader.index)
+        count = record.stop if record else demand.count
+        units = self._reader.replicates(key, count)
+        if (demand.precision and not record) or sum(unit.stop - unit.start for unit in units) < count:
+            return self._add_failure(key, index, column)
+        self._count_time(key, sum(unit.seconds for unit in units))
+        try:
+            result = demand.runner.summarise(point, join_samples([unit.values for unit in units]))
+        except (Exception, SystemExit) as error:
+            self._collector.status[index, column] = status.FAILED + failure_reason(error)
+            return None
+        flags = (result.flag, self._reader.unit(record).flag if record else None)
+        self._collector.replicates[index, column] = count
+        return self._collector.add(index, column, Result(result.values, "; ".join(filter(None, flags))))
+
+    def _add_failure(self, key: bytes, index: int, column: int) -> None:
+        if key not in self._failures:
+            raise Failure("a result has gone from the store since this run was planned; run again to recompute it")
+        self._collector.status[index, column] = status.FAILED + self._failures[key]
+
+    def _count_time(self, key: bytes, seconds: float) -> None:
+        if key not in self._timed:
+            self._timed.add(key)
+            self.seconds += seconds
+
+
+def _attributes(study: Study) -> dict[str, object]:
+    model = study.loaded.model
+    return {
+        "study": study.name,
+        "model": model.name,
+        "reference": model.reference,
+        "seed": study.seed,
+        # JSON has no infinity, and a config reads the word.
+        "config": json.dumps(_with_words(study.as_config()), ensure_ascii=False),
+        "model_versions": json.dumps(study.loaded.versions),
+        "epiroam_version": __version__,
+    }
+
+
+def _with_words(value: object) -> object:
+    if isinstance(value, dict):
+        return {key: _with_words(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_with_words(item) for item in value]
+    return str(value) if isinstance(value, float) and abs(value) == float("inf") else value

@@ -1,0 +1,130 @@
+"""Lay results out as an xarray dataset."""
+
+import re
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from epiroam.config.points import space_of
+from epiroam.datasets import status
+from epiroam.modelling.interface import Method
+from epiroam.modelling.registry import Loaded
+from epiroam.models import Derived, Estimate, Formula, Model, Observable, Result
+from epiroam.numerics.arrays import Array
+
+
+class Collector:
+    """Gathers the results of each point and method, and then builds the variables."""
+
+    def __init__(self, loaded: Loaded, methods: Sequence[Method], points: int, keep_samples: bool) -> None:
+        self._model, self._methods, self._keep_samples = loaded.model, methods, keep_samples
+        self._shape = (points, len(methods))
+        self.status = np.full(self._shape, status.DONE, dtype=object)
+        self.replicates = np.zeros(self._shape, dtype=np.int64)
+        self._arrays: dict[str, Array] = {}
+        self._pieces: dict[str, list[tuple[int, int, Array]]] = {}
+        for method in methods:
+            for observable in loaded.reported(method):
+                if not observable.dims:
+                    self.scalars(observable.name)
+
+    def scalars(self, name: str) -> Array:
+        """The array, by point and method, of a scalar variable."""
+        if name not in self._arrays:
+            self._arrays[name] = np.full(self._shape, np.nan)
+        return self._arrays[name]
+
+    def put(self, name: str, point: int, method: int, value: Any) -> None:
+        if isinstance(value, float) or np.ndim(value) == 0:
+            self.scalars(name)[point, method] = value
+        else:
+            self._pieces.setdefault(name, []).append((point, method, np.asarray(value)))
+
+    def add(self, point: int, method: int, result: Result) -> None:
+        self.status[point, method] = status.done(result.flag)
+        for name, value in result.values.items():
+            if not isinstance(value, Estimate):
+                self.put(name, point, method, value)
+                continue
+            self.put(name, point, method, value.value)
+            self.put(f"{name}_stderr", point, method, np.broadcast_to(value.stderr, np.shape(value.value)))
+            if self._keep_samples and value.samples is not None:
+                self.put(f"{name}_samples", point, method, np.moveaxis(value.samples, 0, -1))
+
+    def dataset(self, sizes: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]) -> xr.Dataset:
+        """The dataset, with the points folded into dimensions of these `sizes`. It has no parameters yet."""
+        model, grid = self._model, (*sizes, "method")
+        shape = (*sizes.values(), len(self._methods))
+        layout = {
+            observable.name + suffix: (observable, suffix, (*observable.dims, *extra))
+            for observable in model.observables
+            for suffix, extra in (("", ()), ("_stderr", ()), ("_samples", ("replicate",)))
+        }
+        lengths: dict[str, int] = {}
+        for name, pieces in self._pieces.items():
+            for axis, dim in enumerate(layout[name][2]):
+                lengths[dim] = max(lengths.get(dim, 0), *(piece.shape[axis] for _, _, piece in pieces))
+        variables: dict[str, Any] = {}
+        for name, (observable, suffix, dims) in layout.items():
+            if name in self._arrays or name in self._pieces:
+                inner = tuple(lengths[dim] for dim in dims)
+                data = self._padded(name, inner) if dims else self._arrays[name]
+                variables[name] = ((*grid, *dims), data.reshape(shape + inner), _attributes(observable, suffix, units))
+        variables["status"] = (grid, self.status.reshape(shape), describe("done, skipped or failed, and why"))
+        if not all(isinstance(method, Formula) for method in self._methods):
+            sources = " ".join(
+                method.source if isinstance(method, Derived) else method.name for method in self._methods
+            )
+            attributes = describe("number of replicates") | {"sources": sources}
+            variables["replicates"] = (grid, self.replicates.reshape(shape), attributes)
+        return xr.Dataset(variables, self._coordinates(lengths, times, units))
+
+    def _padded(self, name: str, inner: tuple[int, ...]) -> Array:
+        data = np.full(self._shape + inner, np.nan)
+        for point, method, piece in self._pieces.pop(name):
+            data[point, method][tuple(slice(length) for length in piece.shape)] = piece
+        return data
+
+    def _coordinates(
+        self, lengths: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]
+    ) -> dict[str, Any]:
+        names = np.array([method.name for method in self._methods], dtype=object)
+        roles = np.array([method.role for method in self._methods], dtype=object)
+        coordinates: dict[str, Any] = {
+            "method": ("method", names, describe("method")),
+            "role": ("method", roles, describe("approximation, exact or simulation")),
+        }
+        if len(times):
+            coordinates["time"] = ("time", np.array(times), describe("time", "t", self._model.time_unit, units))
+        if "replicate" in lengths:
+            coordinates["replicate"] = ("replicate", np.arange(lengths["replicate"]), describe("replicate"))
+        for axis in self._model.axes:
+            if axis.name in lengths:
+                values = axis.start + np.arange(lengths[axis.name])
+                coordinates[axis.name] = (axis.name, values, describe(axis.description, "", axis.unit, units))
+        return coordinates
+
+
+def describe(
+    description: str, symbol: str = "", unit: str = "1", units: Mapping[str, str] | None = None
+) -> dict[str, Any]:
+    """A variable's attributes, with the user's `units` in place of the words length and time."""
+    named = re.sub(r"\b(length|time)\b", lambda word: (units or {}).get(word[0], word[0]), unit)
+    return {"long_name": description, "units": named} | ({"symbol": symbol} if symbol else {})
+
+
+def input_attributes(model: Model, name: str, units: Mapping[str, str]) -> dict[str, Any]:
+    item = space_of(model).inputs[name]
+    return describe(item.description, item.notes.symbol, item.notes.unit, units)
+
+
+def _attributes(observable: Observable, suffix: str, units: Mapping[str, str]) -> dict[str, Any]:
+    if suffix:
+        wording = "standard error of the {}" if suffix == "_stderr" else "{}, by replicate"
+        return describe(wording.format(observable.description), "", observable.unit, units)
+    marks = {"proportion": observable.proportion, "diagnostic": observable.diagnostic}
+    attributes = describe(observable.description, observable.symbol, observable.unit, units)
+    attributes |= {"among": observable.among} if observable.among else {}
+    return attributes | {mark: 1 for mark, present in marks.items() if present}

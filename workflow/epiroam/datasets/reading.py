@@ -1,0 +1,88 @@
+"""Open a study's dataset, from a results folder or from an archive in place."""
+
+import json
+import os
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import xarray as xr
+
+from epiroam.common.errors import BadInput
+from epiroam.common.files import files_under
+from epiroam.datasets.zarr_io import read_dataset
+
+DATASET = "data.zarr"
+ARCHIVE_INDEX = "epiroam.json"
+ARCHIVE_FORMAT_VERSION = 1
+
+# The largest chunk or metadata file that is read from an archive. Those that epiroam writes are far smaller.
+_MEMBER_BYTES = 2**30
+
+
+def open_study(path: str | os.PathLike[str], study: str | None = None) -> xr.Dataset:
+    """A study's dataset, loaded into memory and checked against its checksums.
+
+    `path` is a study's folder or its `data.zarr`; or a results folder or an archive, with `study` naming one of
+    several studies. Nothing is unpacked, and no code in an archive is run. Raises ValueError if the study is missing
+    or damaged.
+    """
+    path = Path(path)
+    if path.is_file():
+        with open_archive(path) as archive:
+            return read_archived(archive, _choose(archive_index(archive)["studies"], study, path))
+    if not path.is_dir():
+        raise BadInput(f"{path} does not exist")
+    if (path / DATASET).is_dir():
+        _choose([path.resolve().name], study, path)
+        path /= DATASET
+    elif not (path / ".zgroup").exists():
+        path = path / _choose(sorted(found.parent.name for found in path.glob(f"*/{DATASET}")), study, path) / DATASET
+    return read_dataset({file.relative_to(path).as_posix(): file.read_bytes() for file in files_under(path)}, str(path))
+
+
+def _choose(names: list[str], study: str | None, path: Path) -> str:
+    if study in names or (study is None and len(names) == 1):
+        return study or names[0]
+    if not names:
+        raise BadInput(f"{path} holds no study")
+    problem = "holds several studies" if study is None else f"has no study {study!r}"
+    raise BadInput(f"{path} {problem}; pass study= with one of {', '.join(names)}")
+
+
+@contextmanager
+def open_archive(path: Path) -> Iterator[zipfile.ZipFile]:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except (zipfile.BadZipFile, zlib.error, EOFError, NotImplementedError) as error:
+        raise BadInput(f"{path} is damaged or is not a zip archive: {error}") from None
+
+
+def read_member(archive: zipfile.ZipFile, name: str) -> bytes:
+    entry = archive.getinfo(name)
+    if entry.file_size > _MEMBER_BYTES or entry.flag_bits & 1:
+        raise BadInput(f"{archive.filename}: {name!r} is encrypted, or is past the limit of {_MEMBER_BYTES:,} bytes")
+    return archive.read(entry)
+
+
+def archive_index(archive: zipfile.ZipFile) -> dict[str, Any]:
+    try:
+        index = dict(json.loads(read_member(archive, ARCHIVE_INDEX)))
+        index["studies"] = [str(name) for name in index["studies"]]
+        newer = index["format_version"] > ARCHIVE_FORMAT_VERSION
+    except (KeyError, TypeError, ValueError, RecursionError):
+        raise BadInput(f"{archive.filename} is not an epiroam archive: {ARCHIVE_INDEX} is missing or damaged") from None
+    if newer:
+        raise BadInput(f"{archive.filename} has archive format {index['format_version']}, which needs a newer epiroam")
+    return index
+
+
+def read_archived(archive: zipfile.ZipFile, study: str) -> xr.Dataset:
+    prefix = f"{study}/{DATASET}/"
+    names = [name for name in archive.namelist() if name.startswith(prefix)]
+    members = {name.removeprefix(prefix): read_member(archive, name) for name in names}
+    return read_dataset(members, f"{archive.filename}: {prefix[:-1]}")

@@ -1,1 +1,0 @@
-"""Private. Read a config and its case tables, check them, and resolve them into studies."""

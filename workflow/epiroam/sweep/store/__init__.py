@@ -1,1 +1,0 @@
-"""Private. The store: everything computed so far, in immutable batch files. docs/formats.md describes it."""
