@@ -1,4 +1,4 @@
-"""Compare each simulation with its exact solution or literal twin at random points. Exits 1 if a check fails."""
+"""The checks that take too long for the tests: each suite's `CHECKS` and `SCENARIOS`. Exits 1 if one fails."""
 
 import argparse
 import pkgutil
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from verification.harness import Check, departures
+from verification.harness import Check, Scenario, departures
 
 
 def _passes(check: Check, seed: int, scale: float) -> bool:
@@ -27,6 +27,16 @@ def _passes(check: Check, seed: int, scale: float) -> bool:
     return passed
 
 
+def _succeeds(scenario: Scenario, seed: int, scale: float) -> bool:
+    try:
+        measured = scenario.run(np.random.default_rng([seed, zlib.crc32(scenario.name.encode())]), scale)
+    except AssertionError as error:
+        print(f"- {scenario.name}: FAILED: {error}", flush=True)
+        return False
+    print(f"- {scenario.name}: {measured}", flush=True)
+    return True
+
+
 def main() -> int:
     modules = pkgutil.iter_modules([str(Path(__file__).parent)])
     known = [module.name for module in modules if module.name not in ("harness", "__main__")]
@@ -34,16 +44,22 @@ def main() -> int:
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(known)} (default: all)")
     parser.add_argument("--seed", type=int, default=0, help="picks the points and the simulations' seeds")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the number of points")
+    parser.add_argument("--only", default="", metavar="TEXT", help="run the checks that have this in their name")
     options = parser.parse_args()
     if unknown := set(options.names) - set(known):
         parser.error(f"unknown suite {min(unknown)}; choose from {', '.join(known)}")
-    print("| check | quantity | points | mean z | spread of z | verdict |\n| --- | --- | --- | --- | --- | --- |")
-    wrong = [
-        check.name
-        for name in options.names or known
-        for check in import_module(f"verification.{name}").CHECKS
-        if _passes(check, options.seed, options.scale) == check.biased
-    ]
+    suites = [import_module(f"verification.{name}") for name in options.names or known]
+    checks, scenarios = (
+        [item for suite in suites for item in getattr(suite, kind, ()) if options.only in item.name]
+        for kind in ("CHECKS", "SCENARIOS")
+    )
+    if not checks and not scenarios:
+        parser.error(f"no check has {options.only!r} in its name")
+    if checks:
+        print("| check | quantity | points | mean z | spread of z | verdict |\n| --- | --- | --- | --- | --- | --- |")
+    wrong = [check.name for check in checks if _passes(check, options.seed, options.scale) == check.biased]
+    print()
+    wrong += [scenario.name for scenario in scenarios if not _succeeds(scenario, options.seed, options.scale)]
     print(f"\nFAILED: {'; '.join(wrong)}" if wrong else "\nEvery check gave the verdict that it should.")
     return 1 if wrong else 0
 

@@ -27,6 +27,18 @@ class Check:
     biased: bool = False
 
 
+@dataclass(frozen=True)
+class Scenario:
+    """A long check that is not a set of z-scores.
+
+    `run(rng, scale)` returns what it measured, in a line, and raises `AssertionError` if that is not good enough.
+    `scale` multiplies its amount of work.
+    """
+
+    name: str
+    run: Callable[[np.random.Generator, float], str]
+
+
 def with_sampler(model: Model, sample: Callable[..., Samples]) -> Model:
     """The model's simulation alone, drawn by another sampler."""
     return replace(model, methods=[replace(one, sample=sample) for one in model.methods if isinstance(one, Simulation)])
