@@ -8,6 +8,10 @@ import pytest
 import xarray as xr
 
 import epiroam
+from epiroam.common.errors import Failure
+from epiroam.report.products import write_products
+from epiroam.store.index import stored_batches
+from epiroam.store.reader import Reader
 from tests.bench import study
 
 
@@ -51,6 +55,19 @@ def test_a_failure_is_marked_and_not_kept(bench):
     bench.run()
     assert bench.calls() == {"theory": 1, "exact": 1, "simulation": 20}
     assert bench.dataset()["mean_time"].notnull().all()
+
+
+def test_work_that_is_not_stored_is_an_error_unless_it_may_be_pending(bench):
+    bench.write(a=study(parameters={"rate": 1})).run()
+    wider = bench.write(a=study()).load().studies[0]
+    reader, folder = Reader(bench.results, "toy", stored_batches(bench.results, "toy")), bench.folder / "peek"
+    with pytest.raises(Failure, match="has gone from the store"):
+        write_products(wider, reader, {}, folder)
+    counts = write_products(wider, reader, {}, folder, pending=True).digest["counts"]
+    assert (counts["done"], counts["pending"], counts["failed"]) == (4, 4, 0)
+    data = epiroam.open_study(folder)
+    assert data["status"].values.tolist() == [["done"] * 4, ["pending"] * 4]
+    assert data["mean_time"].isnull().values.tolist() == [[False] * 4, [True] * 4]
 
 
 def test_a_flagged_value_is_kept(bench):

@@ -21,8 +21,8 @@ from epiroam.store.reader import Reader
 class Assembly:
     """`dataset` is the result, and `seconds` the CPU time that its stored units once took."""
 
-    def __init__(self, study: Study, reader: Reader, failures: Mapping[bytes, str]) -> None:
-        self._reader, self._failures = reader, failures
+    def __init__(self, study: Study, reader: Reader, failures: Mapping[bytes, str], pending: bool) -> None:
+        self._reader, self._failures, self._pending = reader, failures, pending
         self._timed: set[bytes] = set()
         self.seconds = 0.0
         self._collector = collector = Collector(study.loaded, study.methods, study.grid.size, study.keep_samples)
@@ -69,9 +69,12 @@ class Assembly:
         return self._collector.add(index, column, Result(result.values, "; ".join(filter(None, flags))))
 
     def _add_failure(self, key: bytes, index: int, column: int) -> None:
-        if key not in self._failures:
+        if key in self._failures:
+            self._collector.status[index, column] = status.FAILED + self._failures[key]
+        elif self._pending:
+            self._collector.status[index, column] = status.PENDING
+        else:
             raise Failure("a result has gone from the store since this run was planned; run again to recompute it")
-        self._collector.status[index, column] = status.FAILED + self._failures[key]
 
     def _count_time(self, key: bytes, seconds: float) -> None:
         if key not in self._timed:

@@ -4,6 +4,7 @@ DONE = "done"
 FLAGGED = "done, flagged: "
 SKIPPED = "skipped: "
 FAILED = "failed: "
+PENDING = "pending"
 
 
 def done(flag: str | None) -> str:

@@ -67,7 +67,7 @@ def with_error(value: float, error: float | None) -> str:
 
 
 def _outcomes(dataset: xr.Dataset) -> tuple[dict[str, int], list[dict[str, Any]]]:
-    counts = dict.fromkeys(_STATES, 0)
+    counts = dict.fromkeys(_STATES, 0) | {"pending": int((dataset["status"].values == status.PENDING).sum())}
     groups: dict[tuple[str, str, str], dict[str, Any]] = {}
     for method in dataset["method"].values.tolist():
         texts = dataset["status"].sel({"method": method})
@@ -85,7 +85,8 @@ def _outcomes(dataset: xr.Dataset) -> tuple[dict[str, int], list[dict[str, Any]]
             reasons.append(
                 entry | {"place": place_text(dataset, dict(zip(grid_dims(dataset), map(int, indices), strict=True)))}
             )
-    return counts | {"done": dataset["status"].size - counts["failed"] - counts["skipped"]}, reasons
+    done = dataset["status"].size - counts["failed"] - counts["skipped"] - counts["pending"]
+    return counts | {"done": done}, reasons
 
 
 def _is_setting(dataset: xr.Dataset, name: str) -> bool:

@@ -4,36 +4,25 @@ from pathlib import Path
 
 from epiroam.common.files import replacing, write_whole
 from epiroam.config.study import Study, thaw_model
-from epiroam.datasets.reading import DATASET, open_study
+from epiroam.datasets.reading import open_study
 from epiroam.planning import jobs
 
-SUMMARY, FIGURES = "summary.csv", "figures"
+FIGURES = "figures"
 
 
 def assemble_study(results: Path, job: str) -> None:
-    """The previous dataset and table stay until the new ones are whole."""
-    from epiroam.datasets.assemble import Assembly
-    from epiroam.datasets.zarr_io import write_dataset
-    from epiroam.report.digest import digest
-    from epiroam.report.tables import write_summary
+    from epiroam.report.products import write_products
     from epiroam.running.batch import read_failures
     from epiroam.store.reader import Reader
 
     manifest = jobs.read_body(results, job)
     study = Study.thawed(manifest["study"])
     failures = read_failures(results, jobs.read_head(results, job)["after"])
-    assembly = Assembly(study, Reader(results, study.loaded.model.name, manifest["batches"]), failures)
-    dataset, seconds = assembly.dataset, assembly.seconds
-    del assembly
-    reported = {method.name: [item.name for item in study.loaded.reported(method)] for method in study.methods}
-    summary = digest(dataset)
-    products = [results / study.name / DATASET, results / study.name / SUMMARY]
-    with replacing(products[0]) as folder, replacing(products[1]) as table:
-        write_dataset(dataset, folder)
-        write_summary(dataset, reported, table)
-        jobs.read_body(results, job)  # Raises if a later run has taken over.
+    reader = Reader(results, study.loaded.model.name, manifest["batches"])
+    # Reading the manifest raises if a later run has taken over.
+    made = write_products(study, reader, failures, results / study.name, confirm=lambda: jobs.read_body(results, job))
     receipt = jobs.receipt_bytes(
-        results, products, digest=summary, seconds=seconds, failures=summary["counts"]["failed"]
+        results, made.paths, digest=made.digest, seconds=made.seconds, failures=made.digest["counts"]["failed"]
     )
     write_whole(jobs.receipt_path(results, job), receipt)
 

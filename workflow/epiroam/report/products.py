@@ -1,0 +1,51 @@
+"""What assembling leaves in a study's folder: the dataset and the summary table."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from epiroam.common.files import replacing
+from epiroam.config.study import Study
+from epiroam.datasets.assemble import Assembly
+from epiroam.datasets.reading import DATASET
+from epiroam.datasets.zarr_io import write_dataset
+from epiroam.report.digest import digest
+from epiroam.report.tables import write_summary
+from epiroam.store.reader import Reader
+
+SUMMARY = "summary.csv"
+
+
+@dataclass(frozen=True)
+class Products:
+    """`digest` is what the report says of the study, and `seconds` the time that its stored units once took."""
+
+    paths: list[Path]
+    digest: dict[str, Any]
+    seconds: float
+
+
+def write_products(
+    study: Study,
+    reader: Reader,
+    failures: Mapping[bytes, str],
+    folder: Path,
+    *,
+    pending: bool = False,
+    confirm: Callable[[], object] = lambda: None,
+) -> Products:
+    """Work that is neither stored nor among the `failures` is an error, unless it may be `pending`.
+
+    The previous dataset and table stay until the new ones are whole, and for good if `confirm` then raises.
+    """
+    assembly = Assembly(study, reader, failures, pending)
+    dataset, seconds = assembly.dataset, assembly.seconds
+    del assembly
+    reported = {method.name: [item.name for item in study.loaded.reported(method)] for method in study.methods}
+    products = Products([folder / DATASET, folder / SUMMARY], digest(dataset), seconds)
+    with replacing(folder / DATASET) as arrays, replacing(folder / SUMMARY) as table:
+        write_dataset(dataset, arrays)
+        write_summary(dataset, reported, table)
+        confirm()
+    return products
