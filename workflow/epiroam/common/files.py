@@ -6,7 +6,7 @@ import os
 import shutil
 import uuid
 import zipfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -56,15 +56,18 @@ def files_under(path: Path) -> list[Path]:
 
 
 def write_zip(
-    file: IO[bytes], members: Iterable[tuple[str, bytes | Path]], comment: bytes = b"", pack: bool = False
+    file: IO[bytes],
+    members: Iterable[tuple[str, bytes | Path]],
+    comment: bytes = b"",
+    pack: Callable[[str], bool] = lambda name: False,
 ) -> None:
-    """A zip whose bytes depend on its members alone: sorted names, fixed dates and fixed modes."""
+    """A zip whose bytes depend on its members and their order alone. `pack` says which of them to compress."""
     with zipfile.ZipFile(file, "w") as archive:
         archive.comment = comment
-        for name, content in sorted(members, key=lambda member: member[0]):
+        for name, content in members:
             entry = zipfile.ZipInfo(name)
             entry.create_system, entry.external_attr = 3, 0o100644 << 16
-            entry.compress_type = zipfile.ZIP_DEFLATED if pack else zipfile.ZIP_STORED
+            entry.compress_type = zipfile.ZIP_DEFLATED if pack(name) else zipfile.ZIP_STORED
             entry.file_size = content.stat().st_size if isinstance(content, Path) else len(content)
             source = content.open("rb") if isinstance(content, Path) else io.BytesIO(content)
             with source, archive.open(entry, "w") as sink:

@@ -10,10 +10,11 @@ from typing import Any
 import numcodecs
 import numpy as np
 import xarray as xr
+import zarr
+from zarr.core.buffer import cpu
 
 from epiroam.common import limits
 from epiroam.common.errors import BadInput
-from epiroam.store.batch import memory_store
 
 FORMAT_VERSION = 1
 
@@ -45,7 +46,10 @@ def read_dataset(members: Mapping[str, bytes], place: str) -> xr.Dataset:
         described = {
             name: json.dumps(entry).encode() for name, entry in metadata.items() if name in (".zgroup", ".zattrs")
         }
-        store = memory_store(chunks | described | {".zmetadata": members[".zmetadata"]})
+        shown = chunks | described | {".zmetadata": members[".zmetadata"]}
+        store = zarr.storage.MemoryStore(
+            {name: cpu.Buffer.from_bytes(data) for name, data in shown.items()}, read_only=True
+        )
         options: dict[str, Any] = {"decode_times": False, "decode_timedelta": False, "chunks": None}
         dataset = xr.open_zarr(store, zarr_format=2, consolidated=True, **options).load()
         expected = json.loads(dataset.attrs["checksums"])

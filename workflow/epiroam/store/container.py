@@ -1,16 +1,17 @@
 """The outside of a batch file: a zip that ends in its own checksum, with an index that reads without Zarr."""
 
 import hashlib
-import io
+import os
 import re
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Iterable
 from pathlib import Path
+from typing import IO
 
 import numpy as np
 
 from epiroam.common.errors import BadInput
-from epiroam.common.files import write_whole, write_zip
+from epiroam.common.files import replacing, write_zip
 from epiroam.numerics.arrays import Array
 
 FORMAT_VERSION = 1
@@ -20,6 +21,7 @@ SUFFIX = ".zarr.zip"
 INDEX_ROW = np.dtype([("key", "V16"), ("start", "<u8"), ("stop", "<u8")])
 
 _DIGEST_LENGTH = 64
+_PIECE = 2**20
 _SEAL = re.compile(rb"epiroam store format (\d+) sha256 ([0-9a-f]{64})\Z")
 
 
@@ -27,22 +29,31 @@ class Damaged(Exception):
     """A batch file is not as it was written."""
 
 
-def write_sealed(path: Path, members: Mapping[str, bytes]) -> None:
+def write_sealed(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
     """The zip's comment ends the file with the SHA-256 of every byte before that."""
-    buffer = io.BytesIO()
-    write_zip(buffer, members.items(), b"epiroam store format %d sha256 " % FORMAT_VERSION + b"0" * _DIGEST_LENGTH)
-    body = buffer.getvalue()[:-_DIGEST_LENGTH]
-    write_whole(path, body + hashlib.sha256(body).hexdigest().encode())
+    with replacing(path) as fresh, fresh.open("w+b") as file:
+        write_zip(file, members, b"epiroam store format %d sha256 " % FORMAT_VERSION + b"0" * _DIGEST_LENGTH)
+        file.write(_body_digest(file))
 
 
 def open_sealed(path: Path) -> zipfile.ZipFile:
-    data = path.read_bytes()
-    seal = _SEAL.search(data[-200:])
-    if not seal or hashlib.sha256(memoryview(data)[:-_DIGEST_LENGTH]).hexdigest().encode() != seal[2]:
-        raise Damaged(f"{path} is damaged: it does not match its checksum")
+    with path.open("rb") as file:
+        file.seek(max(0, file.seek(0, os.SEEK_END) - 200))
+        seal = _SEAL.search(file.read())
+        if not seal or _body_digest(file) != seal[2]:
+            raise Damaged(f"{path} is damaged: it does not match its checksum")
     if int(seal[1]) > FORMAT_VERSION:
         raise BadInput(f"{path} has store format {int(seal[1])}, which needs a newer epiroam")
-    return zipfile.ZipFile(io.BytesIO(data))
+    return zipfile.ZipFile(path)
+
+
+def _body_digest(file: IO[bytes]) -> bytes:
+    """Of all before the digest's own place, at which the file is left."""
+    length, digest = file.seek(-_DIGEST_LENGTH, os.SEEK_END), hashlib.sha256()
+    file.seek(0)
+    for start in range(0, length, _PIECE):
+        digest.update(file.read(min(_PIECE, length - start)))
+    return digest.hexdigest().encode()
 
 
 def read_index(archive: zipfile.ZipFile) -> Array:

@@ -66,7 +66,8 @@ def write_archive(results: Path, report_job: str, output: Path) -> None:
     members[CRATE] = _json(crate(about, [*plain_files, CHECKSUMS], [f"{name}/{DATASET}" for name in studies]))
     members[CHECKSUMS] = "".join(f"{_digest(members[name])}  {name}\n" for name in sorted(members)).encode()
     with replacing(output) as fresh, fresh.open("wb") as file:
-        write_zip(file, members.items(), pack=True)
+        # Chunks are compressed already.
+        write_zip(file, sorted(members.items()), pack=lambda name: f"/{DATASET}/" not in name or "/.z" in name)
 
 
 def _json(content: Any) -> bytes:
