@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from epiroam.common.values import Value, as_number, as_whole, folded, match_name, rounded, shown
-from epiroam.modelling.parameters import ParameterNotes
+from epiroam.modelling.parameters import ParameterNotes, notes_of
 from epiroam.modelling.registry import Loaded, built_in_names, load_file, load_named, model_names
 from epiroam.models import Model, Parameters
 
@@ -30,7 +30,7 @@ class Input:
     def __init__(self, name: str, field: FieldInfo) -> None:
         self.name = name
         self.description = field.description or name.replace("_", " ")
-        self.notes = next((item for item in field.metadata if isinstance(item, ParameterNotes)), ParameterNotes())
+        self.notes = notes_of(field)
         self.choices: tuple[Value, ...] = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
         self.type: Any = type(self.choices[0]) if self.choices else field.annotation
         self.bounds = {key: getattr(item, key) for item in field.metadata for key in _BOUNDS if hasattr(item, key)}

@@ -82,13 +82,13 @@ class StoredMethod(_Method):
     """A method whose work is kept in the store.
 
     `version` must rise whenever its numbers change. `ignores` names the parameters, and "times", that it never reads.
-    `cost` is the CPU seconds of one evaluation, and `memory` the megabytes that it needs beyond a job's base.
+    `cost` is the CPU seconds of one evaluation, if known, and `memory` the megabytes that it needs beyond a job's base.
     `refuse` says why a point cannot be computed at all, which stops a run before any job.
     """
 
     version: int = 1
     ignores: tuple[str, ...] = ()
-    cost: float | Callable[[Any, FloatArray], float] = 1e-3
+    cost: float | Callable[[Any, FloatArray], float] | None = None
     memory: float | Callable[[Any, FloatArray], float] = 0.0
     refuse: Callable[[Any, FloatArray], str | None] | None = None
 

@@ -5,6 +5,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from pydantic import BaseModel, ConfigDict, Field
+from pydantic.fields import FieldInfo
+
+from epiroam.common.values import rounded
 
 
 class Parameters(BaseModel):
@@ -30,6 +33,7 @@ class ParameterNotes:
     infinite: bool = False
     automatic: Callable[[Mapping[str, Any]], Any] | None = None
     automatic_text: str = "automatic"
+    added: bool = False
 
 
 def parameter(
@@ -45,16 +49,35 @@ def parameter(
     infinite: bool = False,
     automatic: Callable[[Mapping[str, Any]], Any] | None = None,
     automatic_text: str = "automatic",
+    added: bool = False,
 ) -> Any:
     """Declare a parameter.
 
     `description` is a short noun phrase and `symbol` plain Unicode; both label plots. In `unit`, the words `length`
     and `time` stand for the user's own units. `infinite` admits infinity. `automatic` computes a default from the
     other values (and from `"times"`, a tuple); `automatic_text` describes it in the manual.
+
+    `added` marks a later addition, whose default gives what the model gave without it. At that default it stays out
+    of keys and streams, so stored results are still found and simulations draw the same numbers.
     """
+    if added and (default is ... or automatic):
+        raise ValueError("a parameter with added=True needs a plain default, at which the model is as it was before")
     field = Field(default, description=description, gt=gt, ge=ge, lt=lt, le=le)
-    field.metadata.append(ParameterNotes(symbol, unit, infinite, automatic, automatic_text))
+    field.metadata.append(ParameterNotes(symbol, unit, infinite, automatic, automatic_text, added))
     return field
+
+
+def notes_of(field: FieldInfo) -> ParameterNotes:
+    return next((item for item in field.metadata if isinstance(item, ParameterNotes)), ParameterNotes())
+
+
+def added_defaults(parameters: type[Parameters]) -> dict[str, Any]:
+    """The default of each later addition, as a point holds it."""
+    return {
+        name: rounded(field.default) if field.annotation is float else field.default
+        for name, field in parameters.model_fields.items()
+        if notes_of(field).added
+    }
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -18,6 +18,7 @@ from epiroam.numerics.statistics import Estimate
 from epiroam.numerics.streams import Streams
 
 _NO_TIMES = np.empty(0)
+_UNSTATED_SECONDS = 1e-3
 
 
 class Runner:
@@ -42,7 +43,7 @@ class Runner:
         return self.stored.refuse(point, self.times) if self.stored.refuse else None
 
     def seconds(self, point: Parameters) -> float:
-        cost = self.stored.cost
+        cost = _UNSTATED_SECONDS if self.stored.cost is None else self.stored.cost
         return float(cost(point, self._keyed_times) if callable(cost) else cost)
 
     def megabytes(self, point: Parameters) -> float:

@@ -2,6 +2,7 @@
 
 import hashlib
 
+from epiroam.modelling.parameters import added_defaults
 from epiroam.modelling.registry import Loaded
 from epiroam.models import Formula, Parameters, Simulation
 
@@ -14,6 +15,7 @@ class Keys:
     def __init__(self, loaded: Loaded, method: Formula | Simulation, times: tuple[float, ...], seed: int) -> None:
         name = f"{loaded.model.name}|{method.name}"
         self._names = sorted(set(loaded.model.parameters.model_fields) - set(method.ignores))
+        self._added = list(added_defaults(loaded.model.parameters).items())
         self._stream = f"{name}|seed={seed}|"
         read_times = "" if "times" in method.ignores else ",".join(map(repr, times))
         read_seed = seed if isinstance(method, Simulation) else ""
@@ -30,6 +32,8 @@ class Keys:
 
     def _values(self, point: Parameters) -> str:
         values, unused = point.__dict__, point.unused()
+        if self._added:
+            unused = {*unused, *[name for name, default in self._added if values[name] == default]}
         return ",".join([f"{name}={values[name]!r}" for name in self._names if name not in unused])
 
 
