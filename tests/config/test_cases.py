@@ -1,5 +1,7 @@
 """Tables of cases, as spreadsheets save them."""
 
+import gzip
+
 import pytest
 
 from tests.bench import study
@@ -26,8 +28,15 @@ def with_table(bench, content):
         "Field sites, spring\n\n" + CLEAN.replace("\nloin", "\n,,\n\nloin"),
         CLEAN.replace("\n", ",,\n"),
         CLEAN + "loin,2.50,20\n",
+        CLEAN + "Total,2.501,30\n",
+        CLEAN + ",2.501,30\n",
+        CLEAN + "Average,1.25,15\n",
+        CLEAN + CLEAN,
+        'label,rate,Remarks,size,year\nprès,0.001,"wet, cold",10,2024\nloin,2.5,,20\n',
+        ",label,rate,size\n1,près,0.001,10\n2,loin,2.5,20\n",
+        gzip.compress(CLEAN.encode()),
     ],
-    ids=range(11),
+    ids=range(18),
 )
 def test_a_table_means_the_same_however_it_is_saved(bench, saved):
     grid = with_table(bench, saved).load().studies[0].grid
@@ -41,6 +50,12 @@ def test_a_table_means_the_same_however_it_is_saved(bench, saved):
         ("rate,size\n0,5,10\n", "cases.csv:2: 3 cells stand under a header of 2; with decimal commas"),
         ("rate;size\n1.000;10\n", "cases.csv:2: rate: 1.000 could be a decimal or have a thousands separator"),
         ("rate,sise\n1,10\n", "cases.csv:1: column 'sise': unknown parameter of toy; did you mean size?"),
+        ("size,rate (1/day)\n1,10\n", "unknown parameter of toy; did you mean rate?"),
+        ("size,r\n1,10\n", "unknown parameter of toy; did you mean rate?"),
+        ("rate,kinds\n1,fair\n", "did you mean kind?"),
+        ("rate,size,notes\n0,5,10,\n", "4 cells stand under a header of 3; with decimal commas"),
+        ("rate,size,\n0,5,10\n", "'10' stands in a column with no name"),
+        ('rate\n2.5\n"1,200"\n', "1,200 could be a decimal"),
         ("rate,Rate\n1,1\n", "two columns for rate"),
         ("rate,size\n1,10\n-1,10\n", "cases.csv:3: rate: '-1' is out of range"),
         ("rate,size\n,10\n", "rate has no value here"),
@@ -60,10 +75,23 @@ def test_an_ambiguous_table_is_refused_with_the_cause(bench, content, message):
     [
         (CLEAN.encode("cp1252"), "is not UTF-8"),
         (CLEAN.replace(",20", ","), "cases.csv:3: size is empty, so it takes its default"),
-        (CLEAN + "Total,2.501,30\n", "cases.csv:4: the row 'Total' is taken for a case"),
+        (CLEAN + "Total,2.501,30\n", "cases.csv:4: the last row sums up the others, so it is left out"),
+        ("rate,size\n1,10\n2,20\nTotal,30\n", "cases.csv:4: the last row sums up the others, so it is left out"),
+        (CLEAN + "Total,7,3\n", "cases.csv:4: the row 'Total' is taken for a case"),
+        ("rate,size\n1,10\n2,20\n3,30\n", "cases.csv:4: the last row, which is the sum of the others, is taken"),
+        ("rate,notes on rate\n1,wet\n", "the column 'notes on rate' is no parameter of toy, so it is ignored"),
     ],
 )
 def test_a_guess_is_never_silent(bench, content, notice):
     status, output = with_table(bench, content).call("plan")
     assert status == 0
     assert notice in output
+
+
+@pytest.mark.parametrize(
+    "cells", [("1,200.5", "3,400"), ("1.200,5", "3.400"), ("1 200,5", "3 400"), ("1'200.5", "3'400")], ids=str
+)
+@pytest.mark.parametrize("delimiter", ",;")
+def test_thousands_separators_with_one_meaning_are_read(bench, cells, delimiter):
+    table = f"rate{delimiter}size\n" + "".join(f'"{cell}"{delimiter}4\n' for cell in cells)
+    assert with_table(bench, table).load().studies[0].grid.cases["rate"] == [1200.5, 3400]

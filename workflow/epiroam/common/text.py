@@ -1,10 +1,10 @@
-"""Read a text file in whichever encoding it was saved."""
+"""Read a text file in whichever encoding it was saved, compressed or not."""
 
 import codecs
 from pathlib import Path
 
-from epiroam.common import limits
 from epiroam.common.errors import BadInput
+from epiroam.common.unpacking import NOT_TEXT, read_bytes
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -18,16 +18,13 @@ _MARKS = (
 def read_text(path: Path, limit: int, notices: list[str]) -> str:
     """The file's text, with plain line ends. A guessed code page is noted in `notices`."""
     try:
-        limits.check(path.stat().st_size, limit, "bytes")
-        with path.open("rb") as file:
-            data = file.read(limit + 1)
-        limits.check(len(data), limit, "bytes")
+        data = read_bytes(path, limit)
     except OSError as error:
         raise BadInput(f"{path}: cannot be read: {error.strerror}") from None
     except ValueError as error:
         raise BadInput(f"{path}: {error}") from None
     if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        raise BadInput(f"{path}: this is a workbook or an archive, not text; save a table as CSV")
+        raise BadInput(f"{path}: {NOT_TEXT}")
     encoding = _encoding(data)
     try:
         text = data.decode(encoding)

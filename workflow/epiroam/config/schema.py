@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
 
 from epiroam.common import limits
+from epiroam.common.dates import DayOrMonth, as_date
 from epiroam.common.values import as_number, as_whole, folded, match_name
 
 
@@ -34,12 +35,20 @@ def _replicates(value: Any) -> int:
     return count
 
 
+def _date(value: Any) -> Any:
+    try:
+        return value if ":" in str(value) else as_date(str(value))
+    except DayOrMonth as error:
+        raise ValueError(f"{error}; write it as 2026-12-31") from None
+
+
 Word = BeforeValidator(folded)
 Listed = BeforeValidator(_listed)
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(as_number)]
 Whole = Annotated[int, BeforeValidator(as_whole)]
 Replicates = Annotated[int, Field(ge=1), BeforeValidator(_replicates)]
 FileName = Annotated[str, AfterValidator(_file_name)]
+Date = Annotated[datetime.date, BeforeValidator(_date)]
 Scale = Annotated[Literal["linear", "log"], Word]
 Names = Annotated[list[str], Field(min_length=1), Listed]
 
@@ -216,7 +225,7 @@ class Archive(Section):
         Listed,
     ] = Field([], description="The authors, in order.")
     license: str | None = Field(None, description="An SPDX identifier such as `CC-BY-4.0`, or a URL.")
-    date: datetime.date | None = Field(None, description="The date of publication, as 2026-12-31.")
+    date: Date | None = Field(None, description="The date of publication, as 2026-12-31.")
 
 
 class Config(Section):
