@@ -38,10 +38,14 @@ def as_number(value: Any) -> int | float:
 
 
 def as_whole(value: Any) -> int:
+    """Every digit is kept, however the number is written. Only the rounding error of a float is forgiven."""
     number = as_number(value)
-    if not math.isfinite(number) or number != int(number):
+    if isinstance(number, int):
+        return number
+    exact = float(value.replace("−", "-") if isinstance(value, str) else value) if math.isfinite(number) else number
+    if not math.isfinite(number) or number != int(number) or abs(exact - round(exact)) > 0.01:
         raise ValueError(f"{shown(value)} is not a whole number")
-    return int(number)
+    return round(exact)
 
 
 def as_time(value: Any) -> float:
@@ -65,10 +69,15 @@ def folded(name: Any) -> str:
 
 
 def match_name(name: Any, known: Iterable[str], what: str) -> str:
-    """The known name that `name` spells, or an error that suggests one."""
+    """The known name that `name` spells, or an error that suggests one. An exact match comes first."""
+    known = list(known)
+    for spelling in (str, lambda text: str(text).strip(), folded):
+        alike = list(dict.fromkeys(candidate for candidate in known if spelling(candidate) == spelling(name)))
+        if len(alike) > 1:
+            raise ValueError(f"ambiguous {what}; write {' or '.join(alike)} exactly")
+        if alike:
+            return alike[0]
     names = {folded(candidate): candidate for candidate in known}
-    if folded(name) in names:
-        return names[folded(name)]
     close = difflib.get_close_matches(folded(name)[:100], names, n=1)
     hint = f"did you mean {names[close[0]]}?" if close else f"choose from {', '.join(names.values()) or 'none'}"
     raise ValueError(f"unknown {what}; {hint}")

@@ -5,6 +5,7 @@ Only the parser's events are used. Every scalar stays text until the key that it
 """
 
 from collections.abc import Iterator, Sequence
+from pathlib import Path
 from typing import Any
 
 import yaml
@@ -15,6 +16,23 @@ from epiroam.common.values import folded
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
 _NULLS = ("", "~", "null", "Null", "NULL")
+
+
+class Text(str):
+    """A scalar of a config that another extends. If it is a path, it starts from that config's `folder`."""
+
+    folder: Path
+
+
+def folder_of(name: Any, default: Path) -> Path:
+    return name.folder if isinstance(name, Text) else default
+
+
+def beside(folder: Path, name: str) -> Path:
+    """A file that a config names: from the config's folder or, failing that, from the working directory."""
+    folder = folder_of(name, folder)
+    path = Path(name.strip()).expanduser() if name.strip().startswith("~/") else Path(name.strip())
+    return path if path.exists() and not (folder / path).exists() else folder / path
 
 
 class Table(dict[str, Any]):
@@ -37,9 +55,9 @@ class Items(list[Any]):
 
 
 class _Reader:
-    def __init__(self, text: str, name: str, numbered: bool) -> None:
+    def __init__(self, text: str, name: str, numbered: bool, folder: Path | None) -> None:
         self._events: Iterator[Any] = yaml.parse(text, Loader=_LOADER)
-        self._name, self._numbered = name, numbered
+        self._name, self._numbered, self._folder = name, numbered, folder
         self._anchors: dict[str, tuple[Any, int, int]] = {}
         self._count = self._deepest = 0
 
@@ -68,6 +86,9 @@ class _Reader:
             raise BadInput(f"{self.place(event.start_mark)}: YAML tags such as {event.tag} are not supported")
         if isinstance(event, yaml.ScalarEvent):
             value = None if not event.style and event.value in _NULLS else event.value
+            if value is not None and self._folder is not None:
+                value = Text(value)
+                value.folder = self._folder
         else:
             value = self._items(depth) if isinstance(event, yaml.SequenceStartEvent) else self._table(depth)
         if event.anchor:
@@ -113,8 +134,9 @@ class _Reader:
         return table
 
 
-def parse(text: str, name: str, numbered: bool = True) -> Any:
-    reader = _Reader(text, name, numbered)
+def parse(text: str, name: str, numbered: bool = True, folder: Path | None = None) -> Any:
+    """With a `folder`, the scalars are `Text`."""
+    reader = _Reader(text, name, numbered, folder)
     try:
         return reader.document()
     except yaml.MarkedYAMLError as error:
@@ -144,7 +166,7 @@ def parse_override(entry: str) -> Table:
 
 
 def merged(base: Any, change: Any) -> Any:
-    """`base` edited by `change`. Mappings merge, while a whole range, like any other value, replaces."""
+    """`base` edited by `change`. Mappings merge, null removes, and a whole range, like any other value, replaces."""
     if not isinstance(base, Table) or not isinstance(change, Table) or {"from", "to"} <= set(map(folded, change)):
         return change
     result = Table()
@@ -152,7 +174,10 @@ def merged(base: Any, change: Any) -> Any:
         result.put(key, value, base.places[key])
     for key, value in change.items():
         own = base.spelling(key) or key
-        result.put(own, merged(base.get(own), value), change.places[key])
+        if value is None and own in base:
+            result.pop(own, None)
+        else:
+            result.put(own, merged(base.get(own), value), change.places[key])
     return result
 
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import product
 
 from epiroam.common.values import Value
@@ -14,12 +14,16 @@ Columns = dict[str, list[Value]]
 
 @dataclass(frozen=True)
 class Grid:
-    """Fixed values, times the rows of `cases` (if any), times the product of `axes`."""
+    """Fixed values, times the rows of `cases` (if any), times the product of `axes`.
+
+    The value of a `File` parameter is a name, and `files` has the path and the digest for each name.
+    """
 
     fixed: dict[str, Value]
     axes: Columns
     cases: Columns
     labels: list[Value]
+    files: dict[str, list[str]] = field(default_factory=dict)
 
     @property
     def sizes(self) -> dict[str, int]:

@@ -9,6 +9,7 @@ from epiroam.common.values import Value, shown
 from epiroam.config import schema
 from epiroam.config.axes import length_of, sampled_columns, values_of
 from epiroam.config.cases import inline_columns, table_columns
+from epiroam.config.document import beside
 from epiroam.config.grid import LABEL, Columns, Grid, crossed, distinct_rows
 from epiroam.config.places import at
 from epiroam.config.points import AUTOMATIC, Input, Space
@@ -74,12 +75,6 @@ def _listed_cases(cases: Any, space: Space, folder: Path, notices: list[str]) ->
         raise ValueError("the cases set no parameter")
     space.check_names(names, complete=False)
     return columns
-
-
-def beside(folder: Path, name: str) -> Path:
-    """A file that a config names: from the config's folder or, failing that, from the working directory."""
-    path = Path(name.strip()).expanduser() if name.strip().startswith("~/") else Path(name.strip())
-    return path if path.exists() and not (folder / path).exists() else folder / path
 
 
 def _together(group: dict[str, Any], space: Space, names: list[str]) -> Columns:

@@ -7,12 +7,13 @@ from typing import Any
 
 from epiroam.common import limits
 from epiroam.common.errors import BadInput
-from epiroam.common.text import read_text
 from epiroam.common.values import as_time, match_name, shown
 from epiroam.config import document, schema
 from epiroam.config.axes import length_of, values_of
 from epiroam.config.figures import resolve_figures
-from epiroam.config.grids import beside, resolve_grid
+from epiroam.config.files import locate_files
+from epiroam.config.grids import resolve_grid
+from epiroam.config.layers import read_tree
 from epiroam.config.places import at, problems
 from epiroam.config.points import find_model, is_model_file, space_of
 from epiroam.config.study import Precision, Study
@@ -40,14 +41,7 @@ class Project:
 def load_project(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Project:
     """Later files, and then the `KEY=VALUE` overrides, edit the first file. Raises `BadInput`."""
     notices: list[str] = []
-    tree = document.Table()
-    for path in paths:
-        content = document.parse(read_text(path, limits.FILE_BYTES, notices), str(path))
-        if not isinstance(content, document.Table):
-            raise BadInput(f"{path}:1: a config is a mapping with the key studies; `epiroam init` writes one")
-        tree = document.merged(tree, content)
-    for entry in overrides:
-        tree = document.merged(tree, document.parse_override(entry))
+    tree = read_tree(paths, overrides, notices)
     name = f"{paths[0]}:1"
     try:
         settings = schema.Config.model_validate(tree)
@@ -84,7 +78,7 @@ def _resolve(
     if any(study.name.lower() == name.lower() for study in earlier):
         raise ValueError("another study's name differs only in letter case, and some systems would merge their folders")
     with at("model"):
-        loaded = find_model(str(beside(folder, entry.model)) if is_model_file(entry.model) else entry.model)
+        loaded = find_model(str(document.beside(folder, entry.model)) if is_model_file(entry.model) else entry.model)
         space = space_of(loaded.model)
     known = [method.name for method in loaded.model.methods]
     with at("methods"):
@@ -97,6 +91,7 @@ def _resolve(
             limits.check(length_of(entry.times), limits.TIMES, "times")
             times = tuple(sorted(set(values_of(entry.times, as_time))))
     grid = resolve_grid(entry, space, folder, sum(study.grid.size for study in earlier), notices)
+    grid = locate_files(grid, space, folder, document.folder_of(entry.cases, folder), Path(loaded.origin).parent)
     precision = _precision(entry, loaded, methods, bool(times))
     replicates = entry.max_replicates if precision else entry.replicates
     kept = entry.keep_samples and any(isinstance(loaded.method(method), Simulation) for method in methods)

@@ -1,17 +1,19 @@
 """From the values that a user gives to a model's point: checks, groups and defaults."""
 
 import math
+import os
 from collections.abc import Mapping
 from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 import numpy as np
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
 from epiroam.common.values import Value, as_number, as_whole, folded, match_name, rounded, shown
-from epiroam.modelling.parameters import ParameterNotes, notes_of
+from epiroam.modelling.file import NO_FILE, File
+from epiroam.modelling.parameters import ParameterNotes, kind_of, notes_of
 from epiroam.modelling.registry import Loaded, built_in_names, load_file, load_named, model_names
 from epiroam.models import Model, Parameters
 
@@ -24,6 +26,10 @@ class Conflict(ValueError):
     """Values that are each valid do not go together."""
 
 
+class DefaultFile(str):
+    """The default of a `File` parameter, which starts from the model's folder."""
+
+
 class Input:
     """A parameter or a group, as something that a user gives a value for."""
 
@@ -31,16 +37,24 @@ class Input:
         self.name = name
         self.description = field.description or name.replace("_", " ")
         self.notes = notes_of(field)
-        self.choices: tuple[Value, ...] = get_args(field.annotation) if get_origin(field.annotation) is Literal else ()
-        self.type: Any = type(self.choices[0]) if self.choices else field.annotation
+        self.type, self.choices = kind_of(name, field)
+        self.is_file = self.type is File
+        self._optional = self.is_file and (field.annotation is not File or field.default is None)
         self.bounds = {key: getattr(item, key) for item in field.metadata for key in _BOUNDS if hasattr(item, key)}
-        self.default: Value | None = None if field.is_required() else self.read(field.get_default())
+        try:
+            self.default: Value | None = None if field.is_required() else self.read(field.get_default())
+        except ValueError as error:
+            raise ValueError(f"the default of {name}: {error}") from None
+        if self.is_file and self.default not in (None, NO_FILE):
+            self.default = DefaultFile(self.default)
 
     @property
     def allowed(self) -> str:
         """The values that it takes, in words."""
         if self.choices:
             return ", ".join(map(str, self.choices))
+        if self.is_file:
+            return "path of a file" + (f", or {NO_FILE}" if self._optional else "")
         kind = {int: "whole number", float: "number", bool: "true or false"}.get(self.type, "text")
         limits = " and ".join(f"{_BOUNDS[key]} {bound:.12g}" for key, bound in self.bounds.items())
         return f"{kind} {limits}".strip() + (", or inf" if self.notes.infinite else "")
@@ -48,6 +62,8 @@ class Input:
     def read(self, value: Any) -> Value:
         """The canonical form of `value`, or a ValueError that says what is wrong with it."""
         value = value.item() if isinstance(value, np.generic) else value
+        if self.is_file:
+            return self._read_file(value)
         if self.notes.automatic and (
             value is None or (isinstance(value, str) and folded(value) in ("auto", AUTOMATIC))
         ):
@@ -63,7 +79,16 @@ class Input:
         number = as_whole(value) if self.type is int else rounded(as_number(value))
         if not self._admits(number):
             raise ValueError(f"{shown(value)} is out of range; it takes: {self.allowed}")
-        return number
+        return self.choices[self.choices.index(number)] if self.choices else number
+
+    def _read_file(self, value: Any) -> str:
+        """The name as it is given. Where it leads is settled once the whole grid is known."""
+        value = os.fspath(value) if isinstance(value, os.PathLike) else value
+        if self._optional and (value is None or (isinstance(value, str) and folded(value) in ("", NO_FILE))):
+            return NO_FILE
+        if not isinstance(value, str) or value.strip() in ("", NO_FILE) or "\0" in value:
+            raise ValueError(f"{shown(value)} is not allowed; it takes the {self.allowed}")
+        return value
 
     def _admits(self, number: float) -> bool:
         if self.choices:
@@ -96,6 +121,7 @@ class Space:
             )
         self._defaults = {name: item.default for name, item in self.parameters.items() if item.default is not None}
         self._automatic = [(item, item.notes.automatic) for item in self.parameters.values() if item.notes.automatic]
+        self._files = [name for name, item in self.parameters.items() if item.is_file]
         # On a product grid, the same few values come back again and again.
         self._read_computed = lru_cache(4096, typed=True)(lambda name, value: self.parameters[name].read(value))
 
@@ -114,7 +140,7 @@ class Space:
                     if fixed_by[target] == name
                     else f"{fixed_by[target]} and {name} both set {target}"
                 )
-                raise ValueError(f"{both}; keep one")
+                raise ValueError(f"{both}; keep one" + (" (null removes a key)" if fixed_by[target] != name else ""))
             fixed_by[target] = name
         optional = {*self._defaults, *(item.name for item, _ in self._automatic)}
         missing = [name for name in self.parameters if name not in fixed_by and name not in optional]
@@ -129,6 +155,9 @@ class Space:
     def point(self, given: Mapping[str, Value], times: tuple[float, ...]) -> Parameters:
         """The point for canonical values that pass `check_names`. Raises `Conflict` if they do not go together."""
         values: dict[str, Any] = {**self._defaults, **given}
+        for name in self._files:
+            if values[name] == NO_FILE:
+                values[name] = None
         for group in self.model.groups:
             if group.name in given:
                 values[group.sets] = self._computed(group.sets, group.name, group.solve, values.pop(group.name), values)

@@ -4,7 +4,7 @@ import datetime
 import re
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, WrapValidator, model_validator
 
 from epiroam.common import limits
 from epiroam.common.dates import DayOrMonth, as_date
@@ -50,6 +50,8 @@ Replicates = Annotated[int, Field(ge=1), BeforeValidator(_replicates)]
 FileName = Annotated[str, AfterValidator(_file_name)]
 Date = Annotated[datetime.date, BeforeValidator(_date)]
 Scale = Annotated[Literal["linear", "log"], Word]
+# The path of a file, for `document.beside`. Pydantic's own copy would forget which config gave it.
+PathText = Annotated[str, WrapValidator(lambda given, check: given if isinstance(given, str) else check(given))]
 Names = Annotated[list[str], Field(min_length=1), Listed]
 
 
@@ -147,7 +149,7 @@ class Units(Section):
 class Study(Section):
     """One model on one grid."""
 
-    model: str = Field(description="A model's name, or the path of a Python file that defines one.")
+    model: PathText = Field(description="A model's name, or the path of a Python file that defines one.")
     description: str = Field("", description="Shown in the report.")
     methods: Names | None = Field(None, description="By default, all of the model's.")
     parameters: dict[str, Any] = Field({}, description="A value is fixed. A list or a range is an axis. Axes multiply.")
@@ -231,6 +233,7 @@ class Archive(Section):
 class Config(Section):
     """The top level."""
 
+    extends: str | None = Field(None, description="The path of a config that this one edits. `null` removes a key.")
     seed: Whole = Field(0, description="Fixes every simulation's random numbers.")
     results: str = Field("results", min_length=1, description="The results folder, from the working directory.")
     style: Style = Field(default_factory=lambda: Style.model_validate({}), description="How figures look.")

@@ -7,6 +7,7 @@ from typing import Any
 from epiroam.common.errors import Failure
 from epiroam.config.grid import LABEL, Grid
 from epiroam.config.points import Conflict, space_of
+from epiroam.modelling.file import NO_FILE, File
 from epiroam.modelling.interface import Method
 from epiroam.modelling.registry import Loaded, load_named, load_source
 from epiroam.models import Parameters
@@ -42,7 +43,11 @@ class Study:
     def points(self) -> Iterator[Parameters | Conflict]:
         """Each point of the grid, or why its values do not go together."""
         space = space_of(self.loaded.model)
+        files: dict[Any, File] = {name: File(*found) for name, found in self.grid.files.items()}
+        named = [name for name, item in space.parameters.items() if item.is_file]
         for given in self.grid.points():
+            for name in named:
+                given[name] = files.get(given[name], NO_FILE)
             try:
                 yield space.point(given, self.times)
             except Conflict as conflict:

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Iterable
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -10,8 +11,11 @@ import xarray as xr
 from epiroam._version import __version__
 from epiroam.common import limits
 from epiroam.common.values import as_time, as_whole, match_name
+from epiroam.config.files import locate_files
+from epiroam.config.grid import Grid
 from epiroam.config.points import find_model, group_values, space_of
 from epiroam.datasets.collector import Collector, input_attributes
+from epiroam.modelling.file import NO_FILE, File
 from epiroam.modelling.registry import Loaded
 from epiroam.modelling.runner import Runner
 from epiroam.models import Formula, Model
@@ -44,7 +48,11 @@ def evaluate(
     values = {
         key: _named(key, space.inputs[key].read, value) for key, value in zip(names, parameters.values(), strict=True)
     }
-    point = space.point(values, moments)
+    grid = Grid(space.defaults_beside(names) | values, {}, {}, [])
+    grid = locate_files(grid, space, Path(), Path(), Path(loaded.origin).parent)
+    labels = {key: grid.fixed[key] for key, item in space.parameters.items() if item.is_file}
+    files = {key: File(*grid.files[str(label)]) for key, label in labels.items() if label != NO_FILE}
+    point = space.point(values | files, moments)
     runner = Runner(loaded, chosen, moments)
     if reason := runner.skip_reason(point) or runner.refusal(point):
         raise ValueError(f"{name}, method {chosen.name}: {reason}")
@@ -58,7 +66,9 @@ def evaluate(
             stream = Keys(loaded, runner.stored, moments, seed).stream(point)
             collector.add(0, 0, runner.summarise(point, runner.sample(point, stream, 0, count)))
     inputs = dict(zip(space.inputs, (*point.__dict__.values(), *group_values(loaded.model, point)), strict=True))
-    coordinates = {key: ((), value, input_attributes(loaded.model, key, {})) for key, value in inputs.items()}
+    coordinates = {
+        key: ((), value, input_attributes(loaded.model, key, {})) for key, value in (inputs | labels).items()
+    }
     dataset = collector.dataset({}, moments, {}).isel(method=0).assign_coords(coordinates)
     return dataset.assign_attrs(model=name, seed=seed, epiroam_version=__version__)
 

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal
 
-from epiroam.modelling.parameters import Group, Parameters
+from epiroam.modelling.parameters import Group, Parameters, kind_of
 from epiroam.numerics.arrays import Array, FloatArray
 from epiroam.numerics.statistics import mean_of
 from epiroam.numerics.streams import Streams
@@ -165,6 +165,8 @@ class Model:
     claims: Sequence["Claim"] = ()
 
     def __post_init__(self) -> None:
+        for name, declared in self.parameters.model_fields.items():
+            kind_of(name, declared)
         named: list[Observable | Axis | Group] = [*self.observables, *self.axes, *self.groups]
         names = [*self.parameters.model_fields, *(item.name for item in named)]
         methods = [method.name for method in self.methods]

@@ -2,16 +2,21 @@
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
-from typing import Any
+from enum import Enum
+from typing import Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, Field
 from pydantic.fields import FieldInfo
 
 from epiroam.common.values import rounded
+from epiroam.modelling.file import File
 
 
 class Parameters(BaseModel):
-    """One point of a model. Subclass it, with a `parameter(...)` field of type int, float, bool or Literal for each."""
+    """One point of a model. Subclass it, with a `parameter(...)` field for each.
+
+    A field's type is float, int, bool, str, a Literal of words or of numbers, `File`, or `File | None`.
+    """
 
     model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
 
@@ -69,6 +74,28 @@ def parameter(
 
 def notes_of(field: FieldInfo) -> ParameterNotes:
     return next((item for item in field.metadata if isinstance(item, ParameterNotes)), ParameterNotes())
+
+
+def kind_of(name: str, field: FieldInfo) -> tuple[type, tuple[Any, ...]]:
+    """A parameter's type, and its choices if it has any. Raises TypeError for what a grid cannot hold."""
+    declared: Any = field.annotation
+    if declared in (File, File | None):
+        if notes_of(field).added and field.default is not None:
+            raise TypeError(f"the file {name} is a later addition, so its default must be None")
+        return File, ()
+    if declared in (float, int, bool, str):
+        return declared, ()
+    choices = get_args(declared) if get_origin(declared) is Literal else ()
+    if isinstance(declared, type) and issubclass(declared, Enum) and issubclass(declared, str):
+        choices = tuple(member.value for member in declared)
+    kinds = {type(choice) for choice in choices}
+    if kinds in ({str}, {bool}, {int}, {float}, {int, float}):
+        return (float if len(kinds) > 1 else kinds.pop()), choices
+    written = declared.__name__ if isinstance(declared, type) else str(declared).replace("typing.", "")
+    raise TypeError(
+        f"the parameter {name} has the type {written}, which is not supported. Use float, int, bool, str, File, or a "
+        "Literal of words or of numbers; for no limit, infinite=True; for a list, a parameter for each item, or a File"
+    )
 
 
 def added_defaults(parameters: type[Parameters]) -> dict[str, Any]:

@@ -3,6 +3,7 @@
 The names in `__all__` are public. The folders inside this package, one for each model, are private.
 """
 
+from epiroam.modelling.file import File
 from epiroam.modelling.interface import Axis, Derived, Drawing, Formula, Model, Observable, Result, Simulation
 from epiroam.modelling.parameters import Group, Parameters, parameter
 from epiroam.numerics.statistics import Estimate, mean_of
@@ -13,6 +14,7 @@ __all__ = [
     "Derived",
     "Drawing",
     "Estimate",
+    "File",
     "Formula",
     "Group",
     "Model",

@@ -2,9 +2,9 @@
 
 import hashlib
 
-from epiroam.modelling.parameters import added_defaults
+from epiroam.modelling.parameters import added_defaults, kind_of
 from epiroam.modelling.registry import Loaded
-from epiroam.models import Formula, Parameters, Simulation
+from epiroam.models import File, Formula, Parameters, Simulation
 
 KEY_BYTES = 16
 
@@ -16,6 +16,8 @@ class Keys:
         name = f"{loaded.model.name}|{method.name}"
         self._names = sorted(set(loaded.model.parameters.model_fields) - set(method.ignores))
         self._added = list(added_defaults(loaded.model.parameters).items())
+        fields = loaded.model.parameters.model_fields
+        self._files = [name for name in self._names if kind_of(name, fields[name])[0] is File]
         self._stream = f"{name}|seed={seed}|"
         read_times = "" if "times" in method.ignores else ",".join(map(repr, times))
         read_seed = seed if isinstance(method, Simulation) else ""
@@ -34,6 +36,8 @@ class Keys:
         values, unused = point.__dict__, point.unused()
         if self._added:
             unused = {*unused, *[name for name, default in self._added if values[name] == default]}
+        if self._files:
+            values = values | {name: values[name] and values[name].digest for name in self._files}
         return ",".join([f"{name}={values[name]!r}" for name in self._names if name not in unused])
 
 
