@@ -45,10 +45,13 @@ def draw_study(results: Path, job: str) -> None:
 
 
 def write_report(results: Path, job: str) -> None:
-    from epiroam.report.page import REPORT, gather, render_page
+    from epiroam.report.gather import gather
+    from epiroam.report.page import render_pages
 
     content = gather(results, jobs.read_body(results, job))
-    write_whole(results / REPORT, render_page(content, timings=True))
+    pages = {results / name: page for name, page in render_pages(content, timings=True).items()}
+    for path, page in pages.items():
+        write_whole(path, page)
     failures = [
         f"{row['study']}: {row['method']} failed at {row['count']:,} of its points"
         f"{' (first at ' + row['place'] + ')' if row['place'] else ''}: {row['reason']}"
@@ -58,6 +61,4 @@ def write_report(results: Path, job: str) -> None:
     for study in content["studies"]:
         failures += [f"{study['name']}: figure {name} failed: {why}" for name, why in study["figure_failures"].items()]
     kept = {key: content[key] for key in ("counts", "defects", "claims")}
-    write_whole(
-        jobs.receipt_path(results, job), jobs.receipt_bytes(results, [results / REPORT], failures=failures, **kept)
-    )
+    write_whole(jobs.receipt_path(results, job), jobs.receipt_bytes(results, list(pages), failures=failures, **kept))

@@ -16,7 +16,8 @@ from epiroam.common.files import checksum, replacing, write_zip
 from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_study
 from epiroam.planning import jobs
 from epiroam.report.archive.crate import CRATE, crate
-from epiroam.report.page import REPORT, gather, render, render_page
+from epiroam.report.gather import gather
+from epiroam.report.page import render, render_pages
 
 CHECKSUMS = "SHA256SUMS"
 
@@ -60,7 +61,7 @@ def write_archive(results: Path, report_job: str, output: Path) -> None:
     members["config.yaml"] = yaml.dump(
         config, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
     ).encode()
-    members[REPORT] = render_page(gather(results, manifest), timings=False)
+    members |= render_pages(gather(results, manifest), timings=False)
     members["README.md"] = render("archive.md.jinja", about=about, studies=described, text=_markdown_text).encode()
     plain_files = [name for name in members if f"/{DATASET}/" not in name]
     members[CRATE] = _json(crate(about, [*plain_files, CHECKSUMS], [f"{name}/{DATASET}" for name in studies]))
