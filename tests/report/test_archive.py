@@ -8,7 +8,8 @@ import pytest
 import xarray as xr
 
 import epiroam
-from epiroam.datasets.zarr_io import write_dataset
+from epiroam.datasets.contents import Contents
+from epiroam.datasets.zarr_writer import write_dataset
 from tests.bench import Bench, study
 
 ABOUT = {
@@ -97,7 +98,7 @@ def test_recomputing_runs_only_a_model_that_the_user_names(bench, made):
 
 def test_recomputing_finds_a_wrong_number_under_right_checksums(bench, made):
     data = made[0].dataset()
-    write_dataset(data.assign(mean_time=data["mean_time"] * 1.001), bench.folder / "z")
+    write_dataset(Contents.of(data.assign(mean_time=data["mean_time"] * 1.001)), bench.folder / "z")
     files = (file for file in (bench.folder / "z").rglob("*") if file.is_file())
     forged = {f"a/data.zarr/{file.relative_to(bench.folder / 'z')}": file.read_bytes() for file in files}
     path = repacked(members_of(made[1]) | forged, reseal=True)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 import xarray as xr
 
+from epiroam.datasets.contents import Contents
 from epiroam.report.agreement import FALSE_ALARM, assess
 from epiroam.report.digest import with_error
 from tests.bench import study
@@ -36,7 +37,7 @@ def test_a_miss_is_judged_by_the_runs_that_it_rests_on(survivors, alarm):
     data = data.assign_coords(method=methods, role=("method", methods))
     data["survivors"] = ("method", [np.nan, survivors], {"diagnostic": 1})
     data["front"].attrs["among"] = "survivors"
-    (suspect,) = assess(data).suspects
+    (suspect,) = assess(Contents.of(data)).suspects
     assert (suspect["chance"] < FALSE_ALARM) == alarm
 
 

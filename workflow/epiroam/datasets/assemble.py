@@ -2,8 +2,7 @@
 
 import json
 from collections.abc import Mapping
-
-import xarray as xr
+from typing import IO
 
 from epiroam._version import __version__
 from epiroam.common.errors import Failure
@@ -11,6 +10,7 @@ from epiroam.config.points import Conflict
 from epiroam.config.study import Study
 from epiroam.datasets import status
 from epiroam.datasets.collector import Collector
+from epiroam.datasets.contents import Contents
 from epiroam.datasets.coordinates import Coordinates
 from epiroam.modelling.runner import failure_reason, join_samples
 from epiroam.models import Parameters, Result
@@ -19,13 +19,20 @@ from epiroam.store.reader import Reader
 
 
 class Assembly:
-    """`dataset` is the result, and `seconds` the CPU time that its stored units once took."""
+    """`dataset` is the result, and `seconds` the CPU time that its stored units once took.
 
-    def __init__(self, study: Study, reader: Reader, failures: Mapping[bytes, str], pending: bool) -> None:
+    The dataset's curves and samples lie in `scratch`, which must stay open while they are read.
+    """
+
+    def __init__(
+        self, study: Study, reader: Reader, failures: Mapping[bytes, str], pending: bool, scratch: IO[bytes]
+    ) -> None:
         self._reader, self._failures, self._pending = reader, failures, pending
         self._timed: set[bytes] = set()
         self.seconds = 0.0
-        self._collector = collector = Collector(study.loaded, study.methods, study.grid.size, study.keep_samples)
+        self._collector = collector = Collector(
+            study.loaded, study.methods, study.grid.size, study.keep_samples, scratch
+        )
         coordinates = Coordinates(study)
         demands = [Demand(study, method) for method in study.methods]
         for index, point in enumerate(study.points()):
@@ -40,8 +47,8 @@ class Assembly:
                     self._add_unit(demand, point, index, column)
                 else:
                     self._add_replicates(demand, point, index, column)
-        dataset = collector.dataset(study.grid.sizes, study.times, study.units)
-        self.dataset: xr.Dataset = dataset.assign_coords(coordinates.variables()).assign_attrs(_attributes(study))
+        dataset = collector.contents(study.grid.sizes, study.times, study.units)
+        self.dataset = Contents(dataset.data_vars, dataset.coords | coordinates.variables(), _attributes(study))
 
     def _add_unit(self, demand: Demand, point: Parameters, index: int, column: int) -> None:
         key = demand.keys.key(point)
@@ -60,7 +67,9 @@ class Assembly:
             return self._add_failure(key, index, column)
         self._count_time(key, sum(unit.seconds for unit in units))
         try:
-            result = demand.runner.summarise(point, join_samples([unit.values for unit in units]))
+            samples = join_samples([unit.values for unit in units])
+            del units
+            result = demand.runner.summarise(point, samples)
         except (Exception, SystemExit) as error:
             self._collector.status[index, column] = status.FAILED + failure_reason(error)
             return None

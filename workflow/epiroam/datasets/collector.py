@@ -1,30 +1,46 @@
-"""Lay results out as an xarray dataset."""
+"""Lay results out as the variables of a dataset."""
 
+import io
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
 from epiroam.config.points import space_of
 from epiroam.datasets import status
+from epiroam.datasets.contents import Contents, Variable
+from epiroam.datasets.spool import Spool
 from epiroam.modelling.interface import Method
 from epiroam.modelling.registry import Loaded
 from epiroam.models import Derived, Estimate, Formula, Model, Observable, Result
 from epiroam.numerics.arrays import Array
 
+if TYPE_CHECKING:
+    import xarray as xr
+
 
 class Collector:
-    """Gathers the results of each point and method, and then builds the variables."""
+    """Gathers the results of each point and method, in order, and then builds the variables.
 
-    def __init__(self, loaded: Loaded, methods: Sequence[Method], points: int, keep_samples: bool) -> None:
+    Scalars stay in memory. Curves and samples wait in `scratch`, if that is given.
+    """
+
+    def __init__(
+        self,
+        loaded: Loaded,
+        methods: Sequence[Method],
+        points: int,
+        keep_samples: bool,
+        scratch: IO[bytes] | None = None,
+    ) -> None:
         self._model, self._methods, self._keep_samples = loaded.model, methods, keep_samples
         self._shape = (points, len(methods))
         self.status = np.full(self._shape, status.DONE, dtype=object)
         self.replicates = np.zeros(self._shape, dtype=np.int64)
         self._arrays: dict[str, Array] = {}
-        self._pieces: dict[str, list[tuple[int, int, Array]]] = {}
+        self._spools: dict[str, Spool] = {}
+        self._scratch = scratch or io.BytesIO()
         for method in methods:
             for observable in loaded.reported(method):
                 if not observable.dims:
@@ -39,8 +55,10 @@ class Collector:
     def put(self, name: str, point: int, method: int, value: Any) -> None:
         if isinstance(value, float) or np.ndim(value) == 0:
             self.scalars(name)[point, method] = value
-        else:
-            self._pieces.setdefault(name, []).append((point, method, np.asarray(value)))
+            return
+        if name not in self._spools:
+            self._spools[name] = Spool(np.ndim(value), self._scratch)
+        self._spools[name].put(point * len(self._methods) + method, np.asarray(value))
 
     def add(self, point: int, method: int, result: Result) -> None:
         self.status[point, method] = status.done(result.flag)
@@ -53,7 +71,10 @@ class Collector:
             if self._keep_samples and value.samples is not None:
                 self.put(f"{name}_samples", point, method, np.moveaxis(value.samples, 0, -1))
 
-    def dataset(self, sizes: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]) -> xr.Dataset:
+    def dataset(self, sizes: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]) -> "xr.Dataset":
+        return self.contents(sizes, times, units).to_xarray()
+
+    def contents(self, sizes: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]) -> Contents:
         """The dataset, with the points folded into dimensions of these `sizes`. It has no parameters yet."""
         model, grid = self._model, (*sizes, "method")
         shape = (*sizes.values(), len(self._methods))
@@ -63,29 +84,29 @@ class Collector:
             for suffix, extra in (("", ()), ("_stderr", ()), ("_samples", ("replicate",)))
         }
         lengths: dict[str, int] = {}
-        for name, pieces in self._pieces.items():
-            for axis, dim in enumerate(layout[name][2]):
-                lengths[dim] = max(lengths.get(dim, 0), *(piece.shape[axis] for _, _, piece in pieces))
-        variables: dict[str, Any] = {}
+        for name, spool in self._spools.items():
+            for dim, length in zip(layout[name][2], spool.shapes.max(axis=0).tolist(), strict=True):
+                lengths[dim] = max(lengths.get(dim, 0), length)
+        variables: dict[str, Variable] = {}
         for name, (observable, suffix, dims) in layout.items():
-            if name in self._arrays or name in self._pieces:
+            attributes = _attributes(observable, suffix, units)
+            if name in self._spools:
                 inner = tuple(lengths[dim] for dim in dims)
-                data = self._padded(name, inner) if dims else self._arrays[name]
-                variables[name] = ((*grid, *dims), data.reshape(shape + inner), _attributes(observable, suffix, units))
-        variables["status"] = (grid, self.status.reshape(shape), describe("done, skipped or failed, and why"))
+                read = self._spools[name].padded(inner)
+                variables[name] = Variable((*grid, *dims), shape + inner, np.dtype(float), attributes, read)
+            elif name in self._arrays:
+                variables[name] = Variable.of(grid, self._arrays[name].reshape(shape), attributes)
+        variables["status"] = Variable.of(
+            grid, self.status.reshape(shape), describe("done, skipped or failed, and why")
+        )
         if not all(isinstance(method, Formula) for method in self._methods):
             sources = " ".join(
                 method.source if isinstance(method, Derived) else method.name for method in self._methods
             )
             attributes = describe("number of replicates") | {"sources": sources}
-            variables["replicates"] = (grid, self.replicates.reshape(shape), attributes)
-        return xr.Dataset(variables, self._coordinates(lengths, times, units))
-
-    def _padded(self, name: str, inner: tuple[int, ...]) -> Array:
-        data = np.full(self._shape + inner, np.nan)
-        for point, method, piece in self._pieces.pop(name):
-            data[point, method][tuple(slice(length) for length in piece.shape)] = piece
-        return data
+            variables["replicates"] = Variable.of(grid, self.replicates.reshape(shape), attributes)
+        coordinates = self._coordinates(lengths, times, units)
+        return Contents(variables, {name: Variable.of(*parts) for name, parts in coordinates.items()})
 
     def _coordinates(
         self, lengths: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]

@@ -8,6 +8,7 @@ from epiroam.config.grid import LABEL
 from epiroam.config.points import AUTOMATIC, group_values, space_of
 from epiroam.config.study import Study
 from epiroam.datasets.collector import describe, input_attributes
+from epiroam.datasets.contents import Variable
 from epiroam.models import Parameters
 from epiroam.numerics.arrays import Array
 
@@ -37,7 +38,7 @@ class Coordinates:
             if column is not None:
                 column[index] = value
 
-    def variables(self) -> dict[str, Any]:
+    def variables(self) -> dict[str, Variable]:
         study, sizes = self._study, self._study.grid.sizes
         variables: dict[str, Any] = {}
         if "case" in sizes:
@@ -53,7 +54,7 @@ class Coordinates:
                 values = values.astype(np.int64) if item.type is int and np.isfinite(values).all() else values
                 attributes |= {"computed": 1} if "case" in dims and name not in study.grid.cases else {}
             variables[name] = (dims, values, attributes)
-        return variables
+        return {name: Variable.of(*parts) for name, parts in variables.items()}
 
 
 def _collapsed(values: Array, dims: list[str]) -> tuple[list[str], Array]:

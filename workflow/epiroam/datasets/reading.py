@@ -12,10 +12,9 @@ from typing import Any
 import xarray as xr
 
 from epiroam.common.errors import BadInput
-from epiroam.common.files import files_under
-from epiroam.datasets.zarr_io import read_dataset
+from epiroam.datasets.zarr_format import DATASET
+from epiroam.datasets.zarr_reader import StoredDataset
 
-DATASET = "data.zarr"
 ARCHIVE_INDEX = "epiroam.json"
 ARCHIVE_FORMAT_VERSION = 1
 
@@ -33,7 +32,7 @@ def open_study(path: str | os.PathLike[str], study: str | None = None) -> xr.Dat
     path = Path(path)
     if path.is_file():
         with open_archive(path) as archive:
-            return read_archived(archive, _choose(archive_index(archive)["studies"], study, path))
+            return archived(archive, _choose(archive_index(archive)["studies"], study, path)).load()
     if not path.is_dir():
         raise BadInput(f"{path} does not exist")
     if (path / DATASET).is_dir():
@@ -41,7 +40,22 @@ def open_study(path: str | os.PathLike[str], study: str | None = None) -> xr.Dat
         path /= DATASET
     elif not (path / ".zgroup").exists():
         path = path / _choose(sorted(found.parent.name for found in path.glob(f"*/{DATASET}")), study, path) / DATASET
-    return read_dataset({file.relative_to(path).as_posix(): file.read_bytes() for file in files_under(path)}, str(path))
+    return _stored(path).load()
+
+
+def open_lazily(folder: Path) -> xr.Dataset:
+    """The dataset in a study's folder, which may be larger than memory: select from a variable before you use it."""
+    return _stored(folder / DATASET).open()
+
+
+def _stored(path: Path) -> StoredDataset:
+    def content(name: str) -> bytes | None:
+        try:
+            return (path / name).read_bytes()
+        except FileNotFoundError:
+            return None
+
+    return StoredDataset(content, str(path))
 
 
 def _choose(names: list[str], study: str | None, path: Path) -> str:
@@ -81,8 +95,11 @@ def archive_index(archive: zipfile.ZipFile) -> dict[str, Any]:
     return index
 
 
-def read_archived(archive: zipfile.ZipFile, study: str) -> xr.Dataset:
-    prefix = f"{study}/{DATASET}/"
-    names = [name for name in archive.namelist() if name.startswith(prefix)]
-    members = {name.removeprefix(prefix): read_member(archive, name) for name in names}
-    return read_dataset(members, f"{archive.filename}: {prefix[:-1]}")
+def archived(archive: zipfile.ZipFile, study: str) -> StoredDataset:
+    """It reads from the archive, which must stay open."""
+    folder, names = f"{study}/{DATASET}", set(archive.namelist())
+
+    def content(name: str) -> bytes | None:
+        return read_member(archive, f"{folder}/{name}") if f"{folder}/{name}" in names else None
+
+    return StoredDataset(content, f"{archive.filename}: {folder}")

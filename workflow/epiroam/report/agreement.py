@@ -1,11 +1,12 @@
 """Where methods disagree. A simulation that misses an exact result is a defect; a formula that is off is a finding."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
+from epiroam.datasets.contents import Contents
 from epiroam.numerics.arrays import Array
 from epiroam.report.comparison import Comparison, compare, ratio
 from epiroam.report.variables import inner_dims, observable_names, place_text
@@ -17,6 +18,7 @@ OFF_BY = 0.05
 OFF_STDERRS = 3
 # What is allowed an exact solver beyond its own error estimate.
 _SOLVER_SLACK = 1e-6
+_CELLS_AT_A_TIME = 2**19
 
 
 @dataclass
@@ -28,77 +30,109 @@ class Agreement:
     findings: list[dict[str, Any]] = field(default_factory=list)
 
 
-def assess(dataset: xr.Dataset) -> Agreement:
+def assess(dataset: Contents) -> Agreement:
     agreement = Agreement()
     roles = np.array([*dataset["role"].values, ""], dtype=object)
-    if not {"exact", "simulation"} & set(roles):
+    if not {"exact", "simulation"} & set(roles) or len(roles) < 3:
         return agreement
     for name in observable_names(dataset):
-        found = compare(dataset, name)
-        for index, role in enumerate(roles[:-1]):
-            own = _spread(dataset, name, dataset["method"] == dataset["method"].values[index])
-            against_exact = own & (roles == "exact")[found.reference]
-            if role == "simulation" and against_exact.any():
-                chances = np.where(against_exact, _chances(dataset, name, found), np.nan)
-                if tests := int(np.isfinite(chances).sum()):
-                    agreement.tests += tests
-                    worst = _entry(dataset, name, found, int(np.nanargmin(chances)))
-                    agreement.suspects.append(worst | {"chance": float(np.nanmin(chances))})
-            elif role == "approximation":
-                mask = against_exact | (own & (roles == "simulation")[found.reference])
-                agreement.findings += _finding(dataset, name, found, mask)
+        suspects: dict[int, dict[str, Any]] = {}
+        findings: dict[int, dict[str, Any]] = {}
+        size = dataset[name].size
+        for part in dataset.parts(_CELLS_AT_A_TIME * dataset.points // size) if size else ():
+            found = compare(dataset, name, part)
+            for index, role in enumerate(roles[:-1]):
+                piece = _Piece(dataset, name, part, index, found.of_method(index))
+                against_exact = (roles == "exact")[piece.found.reference]
+                if role == "simulation" and against_exact.any():
+                    agreement.tests += _test(piece, against_exact, suspects)
+                elif role == "approximation":
+                    _measure(piece, against_exact | (roles == "simulation")[piece.found.reference], findings)
+        agreement.suspects += [suspects[index] for index in sorted(suspects)]
+        agreement.findings += [findings[index] for index in sorted(findings) if findings[index]["off"]]
     return agreement
 
 
-def _spread(dataset: xr.Dataset, name: str, values: xr.DataArray) -> Array:
-    return np.asarray(values.variable.set_dims(dict(dataset[name].sizes)).values)
+@dataclass(frozen=True)
+class _Piece:
+    """One method's values of an observable at some of the points."""
+
+    dataset: Contents
+    name: str
+    part: range
+    method: int
+    found: Comparison
+
+    def spread(self, other: str, values: Array) -> Array:
+        """Values by point and the own dimensions of the variable `other`, at their largest, to go with `found`."""
+        wanted, given = inner_dims(self.dataset, self.name), inner_dims(self.dataset, other)
+        extra = [axis for axis, dim in enumerate(given, 1) if dim not in wanted]
+        order = [given.index(dim) + 1 for dim in wanted if dim in given]
+        largest = values.transpose(0, *order, *extra).max(axis=tuple(range(-len(extra), 0)), initial=-np.inf)
+        return np.expand_dims(largest, [axis for axis, dim in enumerate(wanted, 1) if dim not in given])
+
+    def entry(self, flat: int) -> dict[str, Any]:
+        dataset, found = self.dataset, self.found
+        indices = np.unravel_index(flat, found.value.shape)
+        grid = np.unravel_index(self.part[indices[0]], dataset["status"].shape[:-1])
+        position = dict(
+            zip(dataset[self.name].dims, np.array([*grid, self.method, *indices[1:]]).tolist(), strict=True)
+        )
+        methods = dataset["method"].values
+        return {
+            "observable": self.name,
+            "method": str(methods[self.method]),
+            "reference": str(methods[found.reference[indices]]),
+            "place": place_text(dataset, position),
+            "value": float(found.value[indices]),
+            "stderr": float(found.stderr[indices]),
+            "reference_value": float(found.reference_value[indices]),
+        }
 
 
-def _chances(dataset: xr.Dataset, name: str, found: Comparison) -> Array:
+def _test(piece: _Piece, mask: Array, suspects: dict[int, dict[str, Any]]) -> int:
+    """Keeps the method's least likely miss so far in `suspects`, and returns the number of tests."""
+    chances = np.where(mask, _chances(piece), np.nan)
+    if tests := int(np.isfinite(chances).sum()):
+        worst = int(np.nanargmin(chances))
+        if piece.method not in suspects or chances.flat[worst] < suspects[piece.method]["chance"]:
+            suspects[piece.method] = piece.entry(worst) | {"chance": float(chances.flat[worst])}
+    return tests
+
+
+def _chances(piece: _Piece) -> Array:
     """For each value, the chance of so large a miss if the simulation is right."""
-    from scipy import special
-
-    count = np.fmax(_spread(dataset, name, dataset.get(dataset[name].attrs.get("among"), dataset["replicates"])), 1)
+    dataset, found, attrs = piece.dataset, piece.found, piece.dataset[piece.name].attrs
+    among = attrs["among"] if attrs.get("among", "") in dataset else "replicates"
+    count = np.fmax(piece.spread(among, dataset.by_point(among, piece.part)[:, piece.method].astype(float)), 1)
     slack = _SOLVER_SLACK * np.abs(found.reference_value)
-    if f"{name}_error" in dataset:
-        error = dataset[f"{name}_error"].fillna(0).max("method")
-        extra = [dim for dim in error.dims if dim not in dataset[name].dims]
-        slack = slack + _spread(dataset, name, error.max(extra))
+    if (name := f"{piece.name}_error") in dataset.data_vars:
+        error = dataset.by_point(name, piece.part)
+        slack = slack + piece.spread(name, np.where(np.isnan(error), 0, error).max(axis=1))
     with np.errstate(invalid="ignore"):
         miss = np.maximum(np.abs(found.difference) - slack, 0)
-        if dataset[name].attrs.get("proportion"):
-            hits = np.rint(np.nan_to_num(found.value) * count).astype(np.int64)
+        if attrs.get("proportion"):
+            from scipy import special
+
+            hits, runs = np.rint(np.nan_to_num(found.value) * count).astype(np.int64), count.astype(np.int64)
             share = np.clip(found.value - np.sign(found.difference) * miss, 1e-12, 1 - 1e-12)
-            return np.asarray(2 * np.minimum(special.bdtr(hits, count, share), special.bdtrc(hits - 1, count, share)))
-    # Skewed samples that happen to lack large values also understate their error. This allows for an exponential tail.
-    z = ratio(miss, found.stderr)
-    return np.asarray(2 * special.ndtr(-ratio(z, 1 + z / np.sqrt(count))))
+            return np.asarray(2 * np.minimum(special.bdtr(hits, runs, share), special.bdtrc(hits - 1, runs, share)))
+        # Skewed samples that happen to lack large values also understate their error. This allows for an
+        # exponential tail.
+        z = ratio(miss, found.stderr)
+        return np.asarray(np.vectorize(math.erfc, otypes=[float])(ratio(z, 1 + z / np.sqrt(count)) / math.sqrt(2)))
 
 
-def _finding(dataset: xr.Dataset, name: str, found: Comparison, mask: Array) -> list[dict[str, Any]]:
-    """A curve's difference is measured against its peak, so that tails near zero do not count."""
-    inner = tuple(dataset[name].get_axis_num(inner_dims(dataset, name)))
+def _measure(piece: _Piece, mask: Array, findings: dict[int, dict[str, Any]]) -> None:
+    """Adds to the method's finding. A curve is measured against its peak, so that tails near zero do not count."""
+    found = piece.found
+    inner = tuple(range(1, found.value.ndim))
     scale = np.fmax.reduce(np.abs(found.reference_value), axis=inner, keepdims=True)
     share = np.where(mask, ratio(np.abs(found.difference), scale), np.nan)
     off = (share > OFF_BY) & ~(np.abs(found.z_score) < OFF_STDERRS)
-    if not off.any():
-        return []
+    finding = findings.setdefault(piece.method, {"off": 0, "points": 0, "share": 0.0, "curve": bool(inner)})
+    finding["off"] += int(off.any(axis=inner).sum())
+    finding["points"] += int(np.isfinite(share).any(axis=inner).sum())
     worst = int(np.argmax(np.where(off, share, 0)))
-    counts = {"off": int(off.any(axis=inner).sum()), "points": int(np.isfinite(share).any(axis=inner).sum())}
-    signed = float(share.flat[worst] * np.sign(found.difference.flat[worst]))
-    return [_entry(dataset, name, found, worst) | counts | {"share": signed, "curve": bool(inner)}]
-
-
-def _entry(dataset: xr.Dataset, name: str, found: Comparison, flat: int) -> dict[str, Any]:
-    indices = np.unravel_index(flat, found.value.shape)
-    position = {str(dim): int(index) for dim, index in zip(dataset[name].dims, indices, strict=True)}
-    methods = dataset["method"].values
-    return {
-        "observable": name,
-        "method": str(methods[position["method"]]),
-        "reference": str(methods[found.reference[indices]]),
-        "place": place_text(dataset, position),
-        "value": float(found.value[indices]),
-        "stderr": float(found.stderr[indices]),
-        "reference_value": float(found.reference_value[indices]),
-    }
+    if off.flat[worst] and share.flat[worst] > abs(finding["share"]):
+        finding |= piece.entry(worst) | {"share": float(share.flat[worst] * np.sign(found.difference.flat[worst]))}

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-import xarray as xr
 
+from epiroam.datasets.contents import Contents
 from epiroam.numerics.arrays import Array
 
 _RANKS = ("exact", "simulation", "approximation")
@@ -12,13 +12,20 @@ _RANKS = ("exact", "simulation", "approximation")
 
 @dataclass(frozen=True)
 class Comparison:
-    """Arrays in the shape of the observable. `reference` is a method's index, or -1 where there is no other."""
+    """Arrays by point, method and the observable's own dimensions.
+
+    `reference` is a method's index, or -1 where there is no other.
+    """
 
     value: Array
     stderr: Array
     reference: Array
     reference_value: Array
     combined_stderr: Array
+
+    def of_method(self, index: int) -> "Comparison":
+        """The same without the dimension of methods."""
+        return Comparison(*(array[:, index] for array in vars(self).values()))
 
     @property
     def difference(self) -> Array:
@@ -39,15 +46,15 @@ def ratio(top: Array, bottom: Array) -> Array:
     return np.asarray(top / np.where((bottom > 0) & np.isfinite(bottom), bottom, np.nan))
 
 
-def compare(dataset: xr.Dataset, name: str) -> Comparison:
-    variable = dataset[name]
-    axis, value = variable.get_axis_num("method"), variable.values
-    stderr = dataset[f"{name}_stderr"].values if f"{name}_stderr" in dataset else np.full_like(value, np.nan)
-    shape = [-1 if dim == "method" else 1 for dim in variable.dims]
-    own = np.arange(dataset.sizes["method"]).reshape(shape)
+def compare(dataset: Contents, name: str, part: range) -> Comparison:
+    """An observable at some of the points."""
+    value, error = dataset.by_point(name, part), f"{name}_stderr"
+    stderr = dataset.by_point(error, part) if error in dataset else np.full_like(value, np.nan)
+    shape = [-1 if axis == 1 else 1 for axis in range(value.ndim)]
+    own = np.arange(value.shape[1]).reshape(shape)
     rank = np.array([_RANKS.index(role) for role in dataset["role"].values]).reshape(shape)
-    best = np.argmin(np.where(np.isnan(value), len(_RANKS), rank), axis=axis, keepdims=True)
+    best = np.argmin(np.where(np.isnan(value), len(_RANKS), rank), axis=1, keepdims=True)
     compared = ~np.isnan(value) & (best != own)
-    reference_value = np.where(compared, np.take_along_axis(value, best, axis), np.nan)
-    combined = np.hypot(np.nan_to_num(stderr), np.nan_to_num(np.take_along_axis(stderr, best, axis)))
+    reference_value = np.where(compared, np.take_along_axis(value, best, 1), np.nan)
+    combined = np.hypot(np.nan_to_num(stderr), np.nan_to_num(np.take_along_axis(stderr, best, 1)))
     return Comparison(value, stderr, np.where(compared, best, -1), reference_value, combined)

@@ -1,13 +1,13 @@
-"""What the report says about one study, worked out while its dataset is in memory."""
+"""What the report says about one study, worked out while its dataset is assembled, and so without xarray."""
 
 import math
 from collections import Counter
 from typing import Any
 
 import numpy as np
-import xarray as xr
 
 from epiroam.datasets import status
+from epiroam.datasets.contents import Contents, Variable
 from epiroam.planning.survey import reason_kind
 from epiroam.report.agreement import assess
 from epiroam.report.variables import (
@@ -18,6 +18,7 @@ from epiroam.report.variables import (
     observable_names,
     place_text,
     spread_evenly,
+    values_at,
     varying_inputs,
 )
 
@@ -28,30 +29,29 @@ _REASONS = 8
 _STATES = {"failed": status.FAILED, "skipped": status.SKIPPED, "flagged": status.FLAGGED}
 
 
-def digest(dataset: xr.Dataset) -> dict[str, Any]:
+def digest(dataset: Contents) -> dict[str, Any]:
     counts, reasons = _outcomes(dataset)
     return {
         "model": dataset.attrs["model"],
         "reference": dataset.attrs["reference"],
         "seed": dataset.attrs["seed"],
         "methods": dataset["method"].values.tolist(),
-        "points": dataset["status"].size // dataset.sizes["method"],
+        "points": dataset.points,
         "replicates": _replicates(dataset),
         "counts": counts,
         "reasons": reasons,
-        "parameters": [_parameter(dataset[name]) for name in dataset.coords if _is_setting(dataset, str(name))],
+        "parameters": [_parameter(name, dataset[name]) for name in dataset.coords if _is_setting(dataset, name)],
         "table": _table(dataset),
         **vars(assess(dataset)),
     }
 
 
-def _replicates(dataset: xr.Dataset) -> int:
+def _replicates(dataset: Contents) -> int:
     """A derived method shares the runs of its source."""
     if "replicates" not in dataset:
         return 0
-    counts = dataset["replicates"]
-    sources = np.array(counts.attrs["sources"].split())
-    return sum(int(counts.isel(method=sources == source).max("method").sum()) for source in set(sources))
+    counts, sources = dataset.by_point("replicates"), np.array(dataset["replicates"].attrs["sources"].split())
+    return sum(int(counts[:, sources == source].max(axis=1).sum()) for source in set(sources))
 
 
 def with_error(value: float, error: float | None) -> str:
@@ -66,12 +66,12 @@ def with_error(value: float, error: float | None) -> str:
     return f"{round(value, places):.{max(places, 0)}f} ± {round(error, places):.{max(places, 0)}f}"
 
 
-def _outcomes(dataset: xr.Dataset) -> tuple[dict[str, int], list[dict[str, Any]]]:
+def _outcomes(dataset: Contents) -> tuple[dict[str, int], list[dict[str, Any]]]:
     counts = dict.fromkeys(_STATES, 0) | {"pending": int((dataset["status"].values == status.PENDING).sum())}
     groups: dict[tuple[str, str, str], dict[str, Any]] = {}
-    for method in dataset["method"].values.tolist():
-        texts = dataset["status"].sel({"method": method})
-        for text, count in Counter(texts.values.ravel().tolist()).items():
+    texts = dict(zip(dataset["method"].values.tolist(), dataset.by_point("status").T, strict=True))
+    for method, column in texts.items():
+        for text, count in Counter(column.tolist()).items():
             for state, prefix in _STATES.items():
                 if text.startswith(prefix):
                     counts[state] += count
@@ -80,51 +80,53 @@ def _outcomes(dataset: xr.Dataset) -> tuple[dict[str, int], list[dict[str, Any]]
     reasons = []
     for state, prefix in _STATES.items():
         for entry in sorted((e for e in groups.values() if e["state"] == state), key=lambda e: -e["count"])[:_REASONS]:
-            texts = dataset["status"].sel({"method": entry["method"]})
-            indices = np.unravel_index(np.argmax(texts.values == prefix + entry["reason"]), texts.shape)
-            reasons.append(
-                entry | {"place": place_text(dataset, dict(zip(grid_dims(dataset), map(int, indices), strict=True)))}
-            )
+            point = int(np.argmax(texts[entry["method"]] == prefix + entry["reason"]))
+            reasons.append(entry | {"place": place_text(dataset, _position(dataset, point))})
     done = dataset["status"].size - counts["failed"] - counts["skipped"] - counts["pending"]
     return counts | {"done": done}, reasons
 
 
-def _is_setting(dataset: xr.Dataset, name: str) -> bool:
+def _position(dataset: Contents, point: int) -> dict[str, int]:
+    indices = np.unravel_index(point, dataset["status"].shape[:-1])
+    return dict(zip(grid_dims(dataset), map(int, indices), strict=True))
+
+
+def _is_setting(dataset: Contents, name: str) -> bool:
     return name == "time" or (name in input_names(dataset) and name != "case")
 
 
-def _parameter(coordinate: xr.DataArray) -> dict[str, str]:
+def _parameter(name: str, coordinate: Variable) -> dict[str, str]:
     values = [value for value in np.unique(coordinate.values).tolist() if value == value]
     listed = ", ".join(map(number_text, values[:_LISTED_VALUES])) or "–"
     if len(values) > _LISTED_VALUES:
         listed = f"{len(values):,} values from {number_text(values[0])} to {number_text(values[-1])}"
     unit = coordinate.attrs["units"]
     return {
-        "name": str(coordinate.name),
+        "name": name,
         "meaning": f"{coordinate.attrs['long_name']} {coordinate.attrs.get('symbol', '')}",
         "values": listed if unit == "1" else f"{listed} {unit}",
     }
 
 
-def _table(dataset: xr.Dataset) -> dict[str, Any]:
+def _table(dataset: Contents) -> dict[str, Any]:
     """A few points, spread over the grid, with the leading scalars by method."""
     scalars = [name for name in observable_names(dataset) if not inner_dims(dataset, name)]
-    filled = {name: dataset[name].notnull().any(grid_dims(dataset)) for name in scalars}
+    filled = {name: ~np.isnan(dataset.by_point(name)).all(axis=0) for name in scalars}
     columns: list[tuple[str, str]] = []
     for name in scalars:
-        added = [(name, str(method)) for method in dataset["method"].values[filled[name].values]]
+        added = [(name, str(method)) for method in dataset["method"].values[filled[name]]]
         columns += added if not columns or len(columns) + len(added) <= _TABLE_COLUMNS else []
     if not columns:
         return {}
-    usable = np.flatnonzero(dataset[columns[0][0]].notnull().any("method").values)
-    shape, inputs = [dataset.sizes[dim] for dim in grid_dims(dataset)], varying_inputs(dataset)
+    usable = np.flatnonzero(~np.isnan(dataset.by_point(columns[0][0])).all(axis=1))
+    methods, inputs = dataset["method"].values.tolist(), varying_inputs(dataset)
     rows = []
-    for flat in usable[spread_evenly(len(usable), _TABLE_ROWS)]:
-        point = dataset.isel(dict(zip(grid_dims(dataset), np.unravel_index(flat, shape), strict=True)))
-        cells = [number_text(point[name].item(), 4) for name in inputs]
+    for point in usable[spread_evenly(len(usable), _TABLE_ROWS)]:
+        cells = [number_text(values_at(dataset, name, _position(dataset, point)).item(), 4) for name in inputs]
         for name, method in columns:
-            error = point[f"{name}_stderr"].sel({"method": method}).item() if f"{name}_stderr" in point else None
-            cells.append(with_error(point[name].sel({"method": method}).item(), error))
+            cell = point, methods.index(method)
+            error = dataset.by_point(f"{name}_stderr").item(cell) if f"{name}_stderr" in dataset else None
+            cells.append(with_error(dataset.by_point(name).item(cell), error))
         rows.append(cells)
     groups = [
         {"name": name, "unit": dataset[name].attrs["units"], "span": span}

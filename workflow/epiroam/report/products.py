@@ -1,5 +1,6 @@
 """What assembling leaves in a study's folder: the dataset and the summary table."""
 
+import tempfile
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import Any
 from epiroam.common.files import replacing
 from epiroam.config.study import Study
 from epiroam.datasets.assemble import Assembly
-from epiroam.datasets.reading import DATASET
-from epiroam.datasets.zarr_io import write_dataset
+from epiroam.datasets.zarr_format import DATASET
+from epiroam.datasets.zarr_writer import write_dataset
 from epiroam.report.digest import digest
 from epiroam.report.tables import write_summary
 from epiroam.store.reader import Reader
@@ -39,13 +40,16 @@ def write_products(
 
     The previous dataset and table stay until the new ones are whole, and for good if `confirm` then raises.
     """
-    assembly = Assembly(study, reader, failures, pending)
-    dataset, seconds = assembly.dataset, assembly.seconds
-    del assembly
     reported = {method.name: [item.name for item in study.loaded.reported(method)] for method in study.methods}
-    products = Products([folder / DATASET, folder / SUMMARY], digest(dataset), seconds)
-    with replacing(folder / DATASET) as arrays, replacing(folder / SUMMARY) as table:
-        write_dataset(dataset, arrays)
-        write_summary(dataset, reported, table)
-        confirm()
+    folder.mkdir(parents=True, exist_ok=True)
+    # The system's folder for temporary files may be small, or be memory.
+    with tempfile.TemporaryFile(dir=folder) as scratch:
+        assembly = Assembly(study, reader, failures, pending, scratch)
+        dataset, seconds = assembly.dataset, assembly.seconds
+        del assembly
+        products = Products([folder / DATASET, folder / SUMMARY], digest(dataset), seconds)
+        with replacing(folder / DATASET) as arrays, replacing(folder / SUMMARY) as table:
+            write_dataset(dataset, arrays)
+            write_summary(dataset, reported, table)
+            confirm()
     return products

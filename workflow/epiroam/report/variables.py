@@ -1,41 +1,45 @@
-"""Find one's way around a study's dataset."""
+"""Find one's way around a study's dataset. Assembling uses this too, so it does not import xarray."""
+
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
-import xarray as xr
 
-from epiroam.modelling.cases import case_inputs
+from epiroam.modelling.cases import Labelled, case_inputs
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _BOOKKEEPING = ("status", "replicates")
 
 
-def grid_dims(dataset: xr.Dataset) -> list[str]:
+def grid_dims(dataset: Labelled) -> list[str]:
     return [str(dim) for dim in dataset["status"].dims if dim != "method"]
 
 
-def inner_dims(dataset: xr.Dataset, name: str) -> list[str]:
+def inner_dims(dataset: Labelled, name: str) -> list[str]:
     """An observable's own dimensions, such as time."""
     return [str(dim) for dim in dataset[name].dims if dim not in dataset["status"].dims]
 
 
-def input_names(dataset: xr.Dataset) -> list[str]:
+def input_names(dataset: Labelled) -> list[str]:
     """The coordinates that describe a point: its case, label, parameters and groups."""
     grid = set(grid_dims(dataset))
     return [str(name) for name, coordinate in dataset.coords.items() if set(coordinate.dims) <= grid]
 
 
-def varying_inputs(dataset: xr.Dataset) -> list[str]:
+def varying_inputs(dataset: Labelled) -> list[str]:
     """The coordinates that tell points apart, without those that follow from the axes."""
     return case_inputs(dataset) + [dim for dim in grid_dims(dataset) if dim != "case"]
 
 
-def observable_names(dataset: xr.Dataset, diagnostics: bool = False) -> list[str]:
+def observable_names(dataset: Labelled, diagnostics: bool = False) -> list[str]:
     """In the model's order."""
     names = [str(name) for name in dataset.data_vars if name not in _BOOKKEEPING]
     names = [name for name in names if not name.endswith(("_stderr", "_samples"))]
     return [name for name in names if diagnostics or not dataset[name].attrs.get("diagnostic")]
 
 
-def is_numeric(variable: xr.DataArray) -> bool:
+def is_numeric(variable: "xr.DataArray") -> bool:
     return variable.dtype.kind in "iuf"
 
 
@@ -48,8 +52,14 @@ def number_text(value: object, digits: int = 6) -> str:
     return f"{value:.{digits}g}" if isinstance(value, float) else str(value)
 
 
-def place_text(dataset: xr.Dataset, position: dict[str, int]) -> str:
+def values_at(dataset: Labelled, name: str, position: dict[str, int]) -> Any:
+    """An array with what a variable has at a position along some dimensions."""
+    variable = dataset[name]
+    return variable.values[(*(position.get(dim, slice(None)) for dim in variable.dims), ...)]
+
+
+def place_text(dataset: Labelled, position: dict[str, int]) -> str:
     """A position along some dimensions, as in "overlap = 5, time = 100"."""
     names = [*varying_inputs(dataset), *(dim for dim in position if dim not in dataset["status"].dims)]
-    values = {name: dataset[name].isel(position, missing_dims="ignore") for name in names}
+    values = {name: values_at(dataset, name, position) for name in names}
     return ", ".join(f"{name} = {number_text(value.item())}" for name, value in values.items() if value.size == 1)

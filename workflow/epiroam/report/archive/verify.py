@@ -16,7 +16,7 @@ import xarray as xr
 from epiroam.common.errors import BadInput
 from epiroam.datasets import status
 from epiroam.datasets.evaluate import evaluate
-from epiroam.datasets.reading import ARCHIVE_INDEX, archive_index, open_archive, read_archived, read_member
+from epiroam.datasets.reading import ARCHIVE_INDEX, archive_index, archived, open_archive, read_member
 from epiroam.modelling.registry import Loaded, load_named, model_names
 from epiroam.modelling.runner import failure_reason
 from epiroam.report.archive.write import CHECKSUMS
@@ -42,12 +42,14 @@ def verify_archive(path: Path, recompute: int, trusted: Sequence[Loaded]) -> Ver
         if verdict.problems:
             return verdict
         try:
-            datasets = {name: read_archived(archive, name) for name in archive_index(archive)["studies"]}
+            datasets = {name: archived(archive, name) for name in archive_index(archive)["studies"]}
+            for dataset in datasets.values():
+                dataset.check()
         except BadInput as error:
             verdict.problems.append(str(error))
             return verdict
-    if recompute:
-        _recompute(datasets, recompute, trusted, verdict)
+        if recompute:
+            _recompute({name: dataset.open() for name, dataset in datasets.items()}, recompute, trusted, verdict)
     return verdict
 
 

@@ -13,7 +13,7 @@ import yaml
 from epiroam._version import __version__
 from epiroam.common.errors import Failure
 from epiroam.common.files import checksum, replacing, write_zip
-from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_study
+from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_lazily
 from epiroam.planning import jobs
 from epiroam.report.archive.crate import CRATE, crate
 from epiroam.report.gather import gather
@@ -37,7 +37,7 @@ def write_archive(results: Path, report_job: str, output: Path) -> None:
                     f"the study {name} has failures, or its files have changed since they were made; run again"
                 )
             members |= {file: results / file for file in (jobs.read_receipt(results, job) or {})["files"]}
-        dataset = open_study(results / name)
+        dataset = open_lazily(results / name)
         studies[name] = json.loads(dataset.attrs["config"])
         studies[name] |= {key: entry[key] for key in ("description", "figures") if entry[key] not in (None, "")}
         if (source := entry["model"]["source"]) is not None:
