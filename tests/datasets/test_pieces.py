@@ -22,6 +22,7 @@ from epiroam.report import agreement, tables
 from epiroam.report.archive.verify import verify_archive
 from epiroam.report.products import write_products
 from epiroam.store import chunks
+from epiroam.store.container import Damaged
 from epiroam.store.index import stored_batches
 from epiroam.store.reader import Reader
 from tests.bench import study
@@ -89,6 +90,17 @@ def test_a_lazy_dataset_selects_as_a_loaded_one(tmp_path, monkeypatch):
         lazy["x"][4].load()
 
 
+def test_damage_that_assembling_meets_names_its_file_and_leaves_the_last_dataset(bench):
+    bench.write(a=study()).run()
+    before, path = bench.dataset(), bench.store_files()[0]
+    reader = Reader(bench.results, "toy", stored_batches(bench.results, "toy"))
+    path.write_bytes(b"?" + path.read_bytes()[1:])
+    with pytest.raises(Damaged, match=path.name) as caught:
+        write_products(bench.load().studies[0], reader, {}, bench.results / "a")
+    assert caught.value.path == path
+    xr.testing.assert_identical(bench.dataset(), before)
+
+
 def peak_of(function):
     tracemalloc.start()
     try:
@@ -100,6 +112,7 @@ def peak_of(function):
 
 def test_only_opening_a_study_takes_the_memory_of_its_data(bench, monkeypatch):
     monkeypatch.setattr(zarr_format, "_CHUNK_CELLS", 2**16)
+    monkeypatch.setattr(zarr_reader, "_LOADED_CELLS", 2**17)
     grid, times = {"rate": {"from": 1, "to": 100, "step": 1}}, {"from": 0, "to": 1, "count": 1000}
     bench.write(a=study(parameters=grid, methods=["simulation"], times=times, replicates=80, keep_samples=True)).run()
     size = 100 * 1000 * 80 * 8

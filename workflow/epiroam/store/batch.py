@@ -136,7 +136,7 @@ def _column(archive: zipfile.ZipFile, name: str) -> Column:
         try:
             return unpacked(archive.read(f"{name}/{number}{'.0' * len(rest)}"), dtype)
         except (zipfile.BadZipFile, EOFError):
-            raise Damaged(f"{archive.filename} is damaged: it changed while it was read") from None
+            raise Damaged(Path(str(archive.filename))) from None
 
     return Column(length * width, described["chunks"][0] * width, dtype, fetch)
 

@@ -10,7 +10,7 @@ from typing import IO
 
 import numpy as np
 
-from epiroam.common.errors import BadInput
+from epiroam.common.errors import BadInput, Failure
 from epiroam.common.files import replacing, write_zip
 from epiroam.numerics.arrays import Array
 
@@ -25,8 +25,15 @@ _PIECE = 2**20
 _SEAL = re.compile(rb"epiroam store format (\d+) sha256 ([0-9a-f]{64})\Z")
 
 
-class Damaged(Exception):
-    """A batch file is not as it was written."""
+class Damaged(Failure):
+    """The batch file at `path` is not as it was written."""
+
+    def __init__(self, path: Path) -> None:
+        super().__init__(path)
+        self.path = path
+
+    def __str__(self) -> str:
+        return f"{self.path} does not match its checksum; run again to recompute it"
 
 
 def write_sealed(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
@@ -41,7 +48,7 @@ def open_sealed(path: Path) -> zipfile.ZipFile:
         file.seek(max(0, file.seek(0, os.SEEK_END) - 200))
         seal = _SEAL.search(file.read())
         if not seal or _body_digest(file) != seal[2]:
-            raise Damaged(f"{path} is damaged: it does not match its checksum")
+            raise Damaged(path)
     if int(seal[1]) > FORMAT_VERSION:
         raise BadInput(f"{path} has store format {int(seal[1])}, which needs a newer epiroam")
     return zipfile.ZipFile(path)

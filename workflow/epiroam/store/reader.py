@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from functools import lru_cache
 from pathlib import Path
 
-from epiroam.common.errors import Failure
 from epiroam.store.batch import Batch, Unit
+from epiroam.store.container import Damaged
 from epiroam.store.index import Block, Index, batch_path, cover
 
 # Points are packed in grid order, so only a few files are in use at a time.
@@ -16,7 +16,7 @@ class Reader:
     def __init__(self, results: Path, model: str, batches: Iterable[str]) -> None:
         self.index = Index(results, model, batches)
         if self.index.damaged:
-            raise Failure(f"{self.index.damaged[0]} does not match its checksum; run again to recompute it")
+            raise Damaged(self.index.damaged[0])
         self._batch = lru_cache(_OPEN_BATCHES)(lambda batch: Batch(batch_path(results, model, batch)))
 
     def unit(self, block: Block) -> Unit:
