@@ -1,3 +1,4 @@
+import datetime
 import json
 import subprocess
 import sys
@@ -73,6 +74,18 @@ def test_the_crate_has_the_authors_licence_and_every_file(made):
     parts = tuple(part["@id"] for part in graph["./"]["hasPart"])
     assert [name for name in members if not name.startswith(parts)] == ["ro-crate-metadata.json"]
     assert b"`mean_time_stderr`" in members["README.md"]
+
+
+def test_a_crate_has_a_licence_and_a_date_even_if_the_config_gives_none(bench):
+    bench.write(a=study()).run()
+    before = datetime.datetime.now(datetime.UTC).date()
+    status, output = bench.call("archive", "--output", "a.zip")
+    assert (status, "license" in output, "date" in output) == (0, True, True)
+    members = members_of("a.zip")
+    graph = {entry["@id"]: entry for entry in json.loads(members["ro-crate-metadata.json"])["@graph"]}
+    assert 0 <= (datetime.date.fromisoformat(graph["./"]["datePublished"]) - before).days <= 1
+    assert graph[graph["./"]["license"]["@id"]]["name"] == "All rights reserved"
+    assert b"all rights are reserved" in members["README.md"]
 
 
 def test_verify_finds_any_missing_altered_or_added_file(bench, made):

@@ -1,5 +1,6 @@
 """RO-Crate 1.1 metadata for an archive."""
 
+import datetime
 from collections.abc import Iterable
 from typing import Any
 from urllib.parse import quote
@@ -21,8 +22,22 @@ _MEDIA_TYPES = {
 }
 
 
+def lacks(about: dict[str, Any]) -> list[str]:
+    """A note for the user on each thing that a deposit needs and the config's `archive` section does not give."""
+    stand_ins = {
+        "authors": "names no authors",
+        "license": "reserves all rights; name a licence, such as CC-BY-4.0",
+        "date": "is dated today, and its bytes change with the day",
+    }
+    return [
+        f"Note: the config gives no archive.{key}, so the archive {effect}."
+        for key, effect in stand_ins.items()
+        if not about.get(key)
+    ]
+
+
 def crate(about: dict[str, Any], files: Iterable[str], datasets: Iterable[str]) -> dict[str, Any]:
-    """`about` is the config's `archive` section."""
+    """`about` is the config's `archive` section. A crate must have a licence and a date, even if that gives none."""
     parts = [
         {"@id": f"{name}/", "@type": "Dataset", "name": name, "encodingFormat": "application/x-zarr"}
         for name in datasets
@@ -38,6 +53,7 @@ def crate(about: dict[str, Any], files: Iterable[str], datasets: Iterable[str]) 
         "name": about["title"],
         "description": about["description"]
         or "Datasets, tables and figures of infection spread between moving animals.",
+        "datePublished": about.get("date") or datetime.datetime.now(datetime.UTC).date().isoformat(),
         "hasPart": [{"@id": part["@id"]} for part in parts],
         "mentions": {"@id": "#run"},
     }
@@ -60,10 +76,14 @@ def crate(about: dict[str, Any], files: Iterable[str], datasets: Iterable[str]) 
             if licence.startswith(("https://", "http://"))
             else f"https://spdx.org/licenses/{quote(licence, safe='')}"
         )
-        root["license"] = {"@id": address}
-        context[address] = {"@id": address, "@type": "CreativeWork", "name": licence}
-    if "date" in about:
-        root["datePublished"] = about["date"]
+        terms = {"name": licence, "description": f"The terms are at {address}"}
+    else:
+        address, terms = (
+            "#licence",
+            {"name": "All rights reserved", "description": "The authors have named no licence."},
+        )
+    root["license"] = {"@id": address}
+    context[address] = {"@id": address, "@type": "CreativeWork", **terms}
     descriptor = {
         "@id": CRATE,
         "@type": "CreativeWork",

@@ -15,7 +15,7 @@ from epiroam.common.errors import Failure
 from epiroam.common.files import checksum, replacing, write_zip
 from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_lazily
 from epiroam.planning import jobs
-from epiroam.report.archive.crate import CRATE, crate
+from epiroam.report.archive.crate import CRATE, crate, lacks
 from epiroam.report.gather import gather
 from epiroam.report.page import render, render_pages
 
@@ -24,8 +24,8 @@ CHECKSUMS = "SHA256SUMS"
 _LIBRARIES = ("matplotlib", "numba", "numcodecs", "numpy", "scipy", "snakemake", "xarray", "zarr")
 
 
-def write_archive(results: Path, report_job: str, output: Path) -> None:
-    """Archive the run that `report_job` reported on."""
+def write_archive(results: Path, report_job: str, output: Path) -> list[str]:
+    """Archive the run that `report_job` reported on. Returns notes for the user."""
     manifest = jobs.read_body(results, report_job)
     members: dict[str, bytes | Path] = {}
     studies, described, versions = {}, [], {}
@@ -69,6 +69,7 @@ def write_archive(results: Path, report_job: str, output: Path) -> None:
     with replacing(output) as fresh, fresh.open("wb") as file:
         # Chunks are compressed already.
         write_zip(file, sorted(members.items()), pack=lambda name: f"/{DATASET}/" not in name or "/.z" in name)
+    return lacks(about)
 
 
 def _json(content: Any) -> bytes:
