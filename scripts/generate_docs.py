@@ -8,7 +8,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from epiroam.cli.catalogue import Table, model_tables
-from epiroam.config import schema
+from epiroam.config import sample_schema, schema
 from epiroam.modelling.registry import load_named
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -18,8 +18,10 @@ _SECTIONS: dict[str, type[schema.Section]] = {
     "Top level": schema.Config,
     "A study": schema.Study,
     "A range": schema.Range,
-    "`sample`": schema.Sample,
-    "An interval in `sample.ranges`": schema.Interval,
+    "`sample`": sample_schema.Sample,
+    "An interval in `sample.ranges`": sample_schema.Prior,
+    "An entry of `observed`": sample_schema.Observation,
+    "`threshold`": sample_schema.Threshold,
     "A figure": schema.Figure,
     "`units`": schema.Units,
     "`style`": schema.Style,

@@ -1,7 +1,5 @@
-"""Lists, ranges and samples as values."""
+"""Lists and ranges as values."""
 
-import math
-import warnings
 from collections.abc import Callable
 from decimal import Decimal
 from typing import Any
@@ -10,8 +8,7 @@ import numpy as np
 
 from epiroam.common.values import Value
 from epiroam.config.places import at
-from epiroam.config.points import Input
-from epiroam.config.schema import Interval, Range, Sample
+from epiroam.config.schema import Range
 
 
 def length_of(given: Any) -> int:
@@ -53,28 +50,3 @@ def _spaced(span: Range, count: int, whole: bool) -> list[float]:
         step = _exact(span.step)
         return [float(start + index * step) for index in range(count)]
     return [float(start + index * width / max(count - 1, 1)) for index in range(count)]
-
-
-def sampled_columns(sample: Sample, inputs: dict[str, Input]) -> dict[str, list[Value]]:
-    """A column for each range. `inputs` has the input that each key of `sample.ranges` names."""
-    from scipy.stats import qmc
-
-    engine = qmc.Sobol if sample.design == "sobol" else qmc.LatinHypercube
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "The balance properties of Sobol")
-        shares = engine(len(inputs), rng=np.random.default_rng(sample.seed)).random(sample.count)
-    columns = {}
-    # Dimensions are dealt out by name, so the order in the config does not move the points.
-    for key, column in zip(sorted(inputs, key=lambda key: inputs[key].name), shares.T, strict=True):
-        item, interval = inputs[key], sample.ranges[key]
-        with at("ranges", key):
-            item.read(interval.start), item.read(interval.to)
-            columns[item.name] = [item.read(value) for value in _scaled(column, interval, item.type is int)]
-    return columns
-
-
-def _scaled(shares: Any, interval: Interval, whole: bool) -> list[float]:
-    low, high = sorted((interval.start, interval.to))
-    top = high + 1 if whole else high
-    values = low * np.exp(shares * math.log(top / low)) if interval.spacing == "log" else low + shares * (top - low)
-    return list(np.clip(np.floor(values) if whole else values, low, high).tolist())

@@ -7,15 +7,20 @@ from typing import Any
 from epiroam.common import limits
 from epiroam.common.values import Value, shown
 from epiroam.config import schema
-from epiroam.config.axes import length_of, sampled_columns, values_of
+from epiroam.config.axes import length_of, values_of
 from epiroam.config.cases import inline_columns, table_columns
 from epiroam.config.document import beside
+from epiroam.config.factors import Known
 from epiroam.config.grid import LABEL, Columns, Grid, crossed, distinct_rows
 from epiroam.config.places import at
 from epiroam.config.points import AUTOMATIC, Input, Space
+from epiroam.config.samples import resolve_sample, sample_size
+from epiroam.config.sampling import Sampling
 
 
-def resolve_grid(study: schema.Study, space: Space, folder: Path, points_so_far: int, notices: list[str]) -> Grid:
+def resolve_grid(
+    study: schema.Study, space: Space, folder: Path, points_so_far: int, notices: list[str], known: Known
+) -> tuple[Grid, Sampling | None]:
     with at("cases"):
         listed = _listed_cases(study.cases, space, folder, notices)
     _check_size(study, listed, points_so_far)
@@ -36,19 +41,17 @@ def resolve_grid(study: schema.Study, space: Space, folder: Path, points_so_far:
     for index, group in enumerate(study.together):
         with at("together", index):
             sets.append(_together(group, space, names))
+    sets, sampling = [distinct_rows(columns) for columns in sets], None
     if study.sample:
         with at("sample"):
-            inputs = {}
-            for key in study.sample.ranges:
-                with at("ranges", key):
-                    inputs[key] = _claim(space, key, names)
-            sets.append(sampled_columns(study.sample, inputs))
+            drawn, sampling = resolve_sample(study, space, lambda key: _claim(space, key, names), names, known)
+            sets.append(drawn)
     with at("parameters"):
         space.check_names(names)
-    cases: Columns = reduce(crossed, map(distinct_rows, sets), {})
+    cases: Columns = reduce(crossed, sets, {})
     labels = [] if LABEL in space.inputs else cases.pop(LABEL, [])
     fixed = space.defaults_beside(names) | {name: value for name, value in fixed.items() if value != AUTOMATIC}
-    return Grid(_ordered(fixed, space), _ordered(axes, space), _ordered(cases, space), labels)
+    return Grid(_ordered(fixed, space), _ordered(axes, space), _ordered(cases, space), labels), sampling
 
 
 def _ordered(by_name: dict[str, Any], space: Space) -> dict[str, Any]:
@@ -109,4 +112,4 @@ def _check_size(study: schema.Study, listed: Columns, points_so_far: int) -> Non
                 raise ValueError(f"axes that move together need the same number of values, but {found}")
             grow(max(lengths.values()))
     with at("sample", "count"):
-        grow(study.sample.count if study.sample else 1)
+        grow(sample_size(study.sample) if study.sample else 1)

@@ -1,7 +1,7 @@
 """Load a config, with its overrides, into resolved studies."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,13 +10,16 @@ from epiroam.common.errors import BadInput
 from epiroam.common.values import as_time, match_name, shown
 from epiroam.config import document, schema
 from epiroam.config.axes import length_of, values_of
+from epiroam.config.factors import Known
 from epiroam.config.figures import resolve_figures
 from epiroam.config.files import locate_files
 from epiroam.config.grids import resolve_grid
 from epiroam.config.layers import read_tree
 from epiroam.config.places import at, problems
 from epiroam.config.points import find_model, is_model_file, space_of
+from epiroam.config.questions import with_questions
 from epiroam.config.study import Precision, Study
+from epiroam.config.waiting import Sources, Waiting, look_up, sources_of, upstream_first
 from epiroam.modelling.registry import Loaded
 from epiroam.models import Simulation
 
@@ -25,7 +28,10 @@ _MOST_PROBLEMS = 20
 
 @dataclass(frozen=True)
 class Project:
-    """A whole config. `figures` is None for a study that leaves the choice of figures open."""
+    """A whole config. `figures` is None for a study that leaves the choice of figures open.
+
+    `studies` can be computed now. The others are `waiting`, each after any that it draws from.
+    """
 
     settings: schema.Config
     studies: list[Study]
@@ -33,9 +39,27 @@ class Project:
     notices: list[str]
     _tree: document.Table
     _name: str
+    _folder: Path
+    waiting: list[Waiting]
 
     def place(self, *path: str) -> str:
         return document.locate(self._tree, path, self._name)
+
+    def settled(self, sources: Sources | None) -> "Project":
+        """With each waiting study moved to `studies`, if `sources` has what it needs."""
+        ready, waiting = {study.name: study for study in self.studies}, []
+        for entry in self.waiting:
+            try:
+                known = look_up(entry, ready, sources)
+                if isinstance(known, str):
+                    waiting.append(replace(entry, needs=known))
+                    continue
+                with at("studies", entry.name):
+                    settings = self.settings.studies[entry.name]
+                    ready[entry.name] = _resolve(entry.name, settings, self.settings.seed, self._folder, [], [], known)
+            except schema.Misplaced as problem:
+                waiting.append(replace(entry, problem=str(_bad_input([problem], self._tree, self._name))))
+        return replace(self, studies=[ready[name] for name in self.settings.studies if name in ready], waiting=waiting)
 
 
 def load_project(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Project:
@@ -47,24 +71,34 @@ def load_project(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Projec
         settings = schema.Config.model_validate(tree)
         with at("studies"):
             limits.check(len(settings.studies), limits.STUDIES, "studies")
+        order = upstream_first(settings)
     except ValueError as error:
         raise _bad_input(problems(error), tree, name) from None
 
-    studies: list[Study] = []
-    figures, found = {}, []
-    for study_name, entry_settings in settings.studies.items():
+    studies: dict[str, Study] = {}
+    figures, found, waiting, folder = {}, [], [], paths[0].parent
+    for study_name in order:
+        entry, (tracks, posterior) = settings.studies[study_name], sources_of(settings, study_name)
+        if posterior and posterior not in studies:
+            continue
         try:
             with at("studies", study_name):
-                study = _resolve(study_name, entry_settings, settings.seed, paths[0].parent, studies, notices)
+                known = Known(upstream=studies.get(posterior or ""))
+                study = _resolve(study_name, entry, settings.seed, folder, list(studies.values()), notices, known)
                 with at("figures"):
-                    wanted = entry_settings.figures
-                    figures[study_name] = None if wanted is None else resolve_figures(wanted, study)
-                studies.append(study)
+                    figures[study_name] = None if entry.figures is None else resolve_figures(entry.figures, study)
         except schema.Misplaced as problem:
             found.append(problem)
+            continue
+        studies[study_name] = study
+        notices += [f"{study_name}: {remark}" for remark in (study.sampling.remarks if study.sampling else ())]
+        if tracks or posterior:
+            waiting.append(Waiting(study, tracks, posterior))
     if found:
         raise _bad_input(found, tree, name)
-    return Project(settings, studies, figures, notices, tree, name)
+    for waits in waiting:
+        del studies[waits.name]
+    return Project(settings, list(studies.values()), figures, notices, tree, name, folder, waiting).settled(None)
 
 
 def _bad_input(found: list[schema.Misplaced], tree: document.Table, name: str) -> BadInput:
@@ -73,24 +107,26 @@ def _bad_input(found: list[schema.Misplaced], tree: document.Table, name: str) -
 
 
 def _resolve(
-    name: str, entry: schema.Study, seed: int, folder: Path, earlier: list[Study], notices: list[str]
+    name: str, entry: schema.Study, seed: int, folder: Path, earlier: list[Study], notices: list[str], known: Known
 ) -> Study:
     if any(study.name.lower() == name.lower() for study in earlier):
         raise ValueError("another study's name differs only in letter case, and some systems would merge their folders")
     with at("model"):
         loaded = find_model(str(document.beside(folder, entry.model)) if is_model_file(entry.model) else entry.model)
         space = space_of(loaded.model)
-    known = [method.name for method in loaded.model.methods]
+    offered = [method.name for method in loaded.model.methods]
     with at("methods"):
         what = f"method {{}} of {loaded.model.name}"
-        wanted = values_of(entry.methods or known, lambda given: match_name(given, known, what.format(shown(given))))
-    methods = [method for method in known if method in wanted]
+        wanted = values_of(
+            entry.methods or offered, lambda given: match_name(given, offered, what.format(shown(given)))
+        )
+    methods = [method for method in offered if method in wanted]
     times: tuple[Any, ...] = ()
     if entry.times not in (None, []):
         with at("times"):
             limits.check(length_of(entry.times), limits.TIMES, "times")
             times = tuple(sorted(set(values_of(entry.times, as_time))))
-    grid = resolve_grid(entry, space, folder, sum(study.grid.size for study in earlier), notices)
+    grid, sampling = resolve_grid(entry, space, folder, sum(study.grid.size for study in earlier), notices, known)
     grid = locate_files(grid, space, folder, document.folder_of(entry.cases, folder), Path(loaded.origin).parent)
     precision = _precision(entry, loaded, methods, bool(times))
     replicates = entry.max_replicates if precision else entry.replicates
@@ -99,7 +135,8 @@ def _resolve(
     limits.check(cells, limits.DATASET_CELLS, "values in one variable (points × methods × times × kept replicates)")
     seed = seed if entry.seed is None else entry.seed
     units = entry.units.model_dump()
-    return Study(name, loaded, methods, grid, times, seed, replicates, precision, entry.keep_samples, units)
+    study = Study(name, loaded, methods, grid, times, seed, replicates, precision, entry.keep_samples, units, sampling)
+    return with_questions(study, entry)
 
 
 def _precision(entry: schema.Study, loaded: Loaded, methods: list[str], has_times: bool) -> Precision | None:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, model_validator
 
+from epiroam.config.sample_schema import Observation, Sample, Threshold
 from epiroam.config.sections import (
     Date,
     FileName,
@@ -38,17 +39,6 @@ class Range(Interval):
         if self.count == 1 and self.start != self.to:
             raise ValueError("one value cannot include both ends; raise count")
         return self
-
-
-class Sample(Section):
-    """Points spread over a box, from `scipy.stats.qmc`."""
-
-    design: Annotated[Literal["sobol", "latin_hypercube"], Word] = Field(
-        "sobol", description="Raising a Sobol count keeps the earlier points; a Latin hypercube is drawn anew."
-    )
-    count: Whole = Field(ge=1, description="The number of points. Powers of 2 suit Sobol best.")
-    ranges: dict[str, Interval] = Field(min_length=1, description="An interval for each parameter or group.")
-    seed: Whole = Field(0, ge=0, description="Picks the points. It is apart from the simulations' seed.")
 
 
 class Figure(Section):
@@ -86,7 +76,11 @@ class Study(Section):
         [], description="Lists or ranges of one length that move together, or several such sets."
     )
     cases: Any = Field(None, description="A list of mappings, or the path of a CSV or TSV file with a row per case.")
-    sample: Sample | None = Field(None, description="Sobol or Latin-hypercube points.")
+    sample: Sample | None = Field(None, description="Draws of the inputs that are uncertain.")
+    observed: dict[str, Annotated[list[Observation], Field(min_length=1), Listed]] = Field(
+        {}, description="Measurements by observable, which weight the sample. An edit here computes nothing."
+    )
+    threshold: Threshold | None = Field(None, description="Asks where along an axis an observable passes a limit.")
     times: Any = Field(None, description="A value, list or range: where curves are reported.")
     replicates: Replicates = Field(1000, description="Runs of each simulation at each point.")
     precision: Number | None = Field(
@@ -110,6 +104,12 @@ class Study(Section):
         for key in ("precision_of", "max_replicates"):
             if self.precision is None and key in self.model_fields_set:
                 raise Misplaced((key,), "this has no effect without precision")
+        return self
+
+    @model_validator(mode="after")
+    def _has_draws_to_weight(self) -> "Study":
+        if self.observed and not self.sample:
+            raise Misplaced(("observed",), "observations weight the draws of a sample, and this study has none")
         return self
 
 

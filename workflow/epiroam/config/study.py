@@ -7,6 +7,7 @@ from typing import Any
 from epiroam.common.errors import Failure
 from epiroam.config.grid import LABEL, Grid
 from epiroam.config.points import Conflict, space_of
+from epiroam.config.sampling import Sampling, Target
 from epiroam.modelling.file import NO_FILE, File
 from epiroam.modelling.interface import Method
 from epiroam.modelling.registry import Loaded, load_named, load_source
@@ -35,6 +36,8 @@ class Study:
     precision: Precision | None
     keep_samples: bool
     units: dict[str, str]
+    sampling: Sampling | None = None
+    target: Target | None = None
 
     @property
     def methods(self) -> list[Method]:
@@ -55,7 +58,8 @@ class Study:
 
     def frozen(self) -> dict[str, Any]:
         """As JSON, for a manifest."""
-        nested = {"grid": vars(self.grid), "precision": self.precision and vars(self.precision)}
+        nested: dict[str, Any] = {"grid": vars(self.grid), "precision": self.precision and vars(self.precision)}
+        nested |= {"sampling": self.sampling and self.sampling.frozen(), "target": self.target and vars(self.target)}
         return vars(self) | nested | {"loaded": freeze_model(self.loaded)}
 
     @classmethod
@@ -65,6 +69,8 @@ class Study:
             "grid": Grid(**frozen["grid"]),
             "times": tuple(frozen["times"]),
             "precision": frozen["precision"] and Precision(**frozen["precision"]),
+            "sampling": frozen["sampling"] and Sampling.thawed(frozen["sampling"]),
+            "target": frozen["target"] and Target(**frozen["target"]),
         }
         return cls(**(frozen | nested))
 
@@ -76,11 +82,14 @@ class Study:
             "methods": self.method_names,
             "parameters": grid.fixed | grid.axes,
         }
+        columns = grid.cases | ({LABEL: grid.labels} if grid.labels else {})
+        columns = self.sampling.listed(grid) if self.sampling else columns
         if grid.labels:
-            columns = grid.cases | {LABEL: grid.labels}
             entry["cases"] = [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
-        elif grid.cases:
-            entry["together"] = grid.cases
+        elif columns:
+            entry["together"] = columns
+        entry |= self.sampling.as_config(grid) if self.sampling else {}
+        entry |= {"threshold": self.target.as_config()} if self.target else {}
         if self.times:
             entry["times"] = list(self.times)
         if self.precision:
