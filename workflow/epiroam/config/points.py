@@ -142,7 +142,8 @@ class Space:
                 )
                 raise ValueError(f"{both}; keep one" + (" (null removes a key)" if fixed_by[target] != name else ""))
             fixed_by[target] = name
-        optional = {*self._defaults, *(item.name for item, _ in self._automatic)}
+        beside = {item.name: set(item.notes.only_beside) for item, _ in self._automatic}
+        optional = {*self._defaults, *(name for name, others in beside.items() if not others or others & set(names))}
         missing = [name for name in self.parameters if name not in fixed_by and name not in optional]
         if complete and missing:
             raise ValueError(f"{self.model.name} needs a value for {', '.join(missing)}")

@@ -28,6 +28,11 @@ class Parameters(BaseModel):
         """The parameters that have no effect at this point. Changing them recomputes nothing."""
         return ()
 
+    def _keyed(self) -> Mapping[str, Any]:
+        """The values as keys and streams hold them. Where an automatic default of a built-in model has changed, and
+        what was stored under the former one still holds, the former one stands here."""
+        return self.__dict__
+
 
 @dataclass(frozen=True)
 class ParameterNotes:
@@ -39,6 +44,7 @@ class ParameterNotes:
     automatic: Callable[[Mapping[str, Any]], Any] | None = None
     automatic_text: str = "automatic"
     added: bool = False
+    only_beside: tuple[str, ...] = ()
 
 
 def parameter(
@@ -55,12 +61,14 @@ def parameter(
     automatic: Callable[[Mapping[str, Any]], Any] | None = None,
     automatic_text: str = "automatic",
     added: bool = False,
+    only_beside: tuple[str, ...] = (),
 ) -> Any:
     """Declare a parameter.
 
     `description` is a short noun phrase and `symbol` plain Unicode; both label plots. In `unit`, the words `length`
     and `time` stand for the user's own units. `infinite` admits infinity. `automatic` computes a default from the
-    other values (and from `"times"`, a tuple); `automatic_text` describes it in the manual.
+    other values (and from `"times"`, a tuple); `automatic_text` describes it in the manual. With `only_beside`,
+    the parameter is automatic only where one of those is given, and required elsewhere.
 
     `added` marks a later addition, whose default gives what the model gave without it. At that default it stays out
     of keys and streams, so stored results are still found and simulations draw the same numbers.
@@ -68,7 +76,7 @@ def parameter(
     if added and (default is ... or automatic):
         raise ValueError("a parameter with added=True needs a plain default, at which the model is as it was before")
     field = Field(default, description=description, gt=gt, ge=ge, lt=lt, le=le)
-    field.metadata.append(ParameterNotes(symbol, unit, infinite, automatic, automatic_text, added))
+    field.metadata.append(ParameterNotes(symbol, unit, infinite, automatic, automatic_text, added, only_beside))
     return field
 
 

@@ -33,11 +33,11 @@ class Keys:
         return self._stream + self._values(point)
 
     def _values(self, point: Parameters) -> str:
-        values, unused = point.__dict__, point.unused()
+        values, unused = point._keyed(), point.unused()
         if self._added:
             unused = {*unused, *[name for name, default in self._added if values[name] == default]}
         if self._files:
-            values = values | {name: values[name] and values[name].digest for name in self._files}
+            values = dict(values) | {name: values[name] and values[name].digest for name in self._files}
         return ",".join([f"{name}={values[name]!r}" for name in self._names if name not in unused])
 
 
