@@ -5,6 +5,7 @@ from matplotlib.figure import Figure
 from epiroam.modelling.drawing import plot_series
 from epiroam.report.figures.frames import selected
 from epiroam.report.figures.lines import draw_lines
+from epiroam.report.figures.remarks import Remarks
 from tests.bench import study
 
 SPAN = {"from": 1, "to": 5}
@@ -35,7 +36,8 @@ def test_a_value_between_two_gaps_is_drawn():
 def test_each_line_shows_the_values_that_its_labels_name(bench):
     bench.write(a=study(parameters={"load": [1, 2, 4], "size": [2, 3], "part": [1, 2], "horizon": [1, 2]})).run()
     figure, part = Figure(), selected(bench.dataset(), {"part": [2]}, ["exact"])
-    caption = draw_lines(figure, part, {"y": ["mean_time"], "x": "rate", "color": "horizon", "panel": "size"})
+    settings = {"y": ["mean_time"], "x": "rate", "color": "horizon", "panel": "size"}
+    caption = draw_lines(figure, part, settings, Remarks())
     assert [axes.get_title() for axes in figure.axes] == ["size = 2", "size = 3"]
     for size, axes in zip((2, 3), figure.axes, strict=True):
         assert len(axes.lines) == 2

@@ -1,6 +1,7 @@
 """Lay results out as the variables of a dataset."""
 
 import io
+import json
 import re
 from collections.abc import Mapping, Sequence
 from typing import IO, TYPE_CHECKING, Any
@@ -11,6 +12,7 @@ from epiroam.config.points import space_of
 from epiroam.datasets import status
 from epiroam.datasets.contents import Contents, Variable
 from epiroam.datasets.spool import Spool
+from epiroam.modelling.flags import SPARED
 from epiroam.modelling.interface import Method
 from epiroam.modelling.registry import Loaded
 from epiroam.models import Derived, Estimate, Formula, Model, Observable, Result
@@ -90,6 +92,8 @@ class Collector:
         variables: dict[str, Variable] = {}
         for name, (observable, suffix, dims) in layout.items():
             attributes = _attributes(observable, suffix, units)
+            if spared := [flag for flag, concerned in model.narrow_flags.items() if observable.name not in concerned]:
+                attributes[SPARED] = json.dumps(spared)
             if name in self._spools:
                 inner = tuple(lengths[dim] for dim in dims)
                 read = self._spools[name].padded(inner)
@@ -113,8 +117,9 @@ class Collector:
     ) -> dict[str, Any]:
         names = np.array([method.name for method in self._methods], dtype=object)
         roles = np.array([method.role for method in self._methods], dtype=object)
+        labels = {method.name: method.label for method in self._methods if method.label}
         coordinates: dict[str, Any] = {
-            "method": ("method", names, describe("method")),
+            "method": ("method", names, describe("method") | ({"labels": json.dumps(labels)} if labels else {})),
             "role": ("method", roles, describe("approximation, exact or simulation")),
         }
         if len(times):

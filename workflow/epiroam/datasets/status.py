@@ -1,7 +1,9 @@
 """The wording of the `status` variable."""
 
+from epiroam.modelling import flags
+
 DONE = "done"
-FLAGGED = "done, flagged: "
+FLAGGED = flags.FLAGGED
 SKIPPED = "skipped: "
 FAILED = "failed: "
 PENDING = "pending"

@@ -1,6 +1,7 @@
 """The house style, for the models' own figures and the general ones alike.
 
 A simulation is points with error bars, an exact result a solid line, and an approximation a broken line.
+A flagged value has a yellow halo, and a flagged cell of a map is hatched.
 """
 
 import math
@@ -15,10 +16,14 @@ from matplotlib.axes import Axes
 from matplotlib.collections import QuadMesh
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch, PathPatch
+from matplotlib.path import Path
 from numpy.typing import ArrayLike
 
+from epiroam.modelling import labels
 from epiroam.modelling.cases import case_inputs
-from epiroam.numerics.arrays import FloatArray
+from epiroam.modelling.flags import are_flagged
+from epiroam.numerics.arrays import Array, FloatArray
 
 # Okabe and Ito's colour-blind-safe palette, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -27,7 +32,14 @@ NEUTRAL = "#444444"
 _DASHES = ((5, 2), (5, 1.5, 1, 1.5), (1, 1.5), (9, 2), (3, 1, 1, 1, 1, 1), (2.5, 3.5))
 _MARKERS = "osD^v"
 _MOST_MARKERS = 40
+_MOST_RINGS = 12
 _MOST_PANELS = 8
+_HALO: dict[str, Any] = {"linestyle": "none", "marker": "o", "color": "#F7E858", "markeredgecolor": "#8A7A00"}
+_HALO |= {"markersize": 9, "markeredgewidth": 0.6, "zorder": 0.8}
+_HATCH: dict[str, Any] = {"hatch": "////", "facecolor": "#FFFFFF55", "edgecolor": "black", "linewidth": 0}
+_HALO_MARK, _HATCH_MARK = "flagged values", "flagged cells"
+# Matplotlib's mathematics is slow, so digits are set with characters of their own.
+_DIGITS = {"sub": str.maketrans("0123456789−", "₀₁₂₃₄₅₆₇₈₉₋"), "sup": str.maketrans("0123456789−", "⁰¹²³⁴⁵⁶⁷⁸⁹⁻")}
 
 
 def colours(count: int) -> list[Any]:
@@ -40,25 +52,67 @@ def plain(text: object) -> str:
     return str(text).replace("$", r"\$")
 
 
+def typeset(label: str) -> str:
+    """A label for Matplotlib, with its subscripts and powers set and all else left as it is."""
+    parts = []
+    for text, place in labels.runs(label):
+        if not place:
+            parts.append(plain(text))
+        elif text.removeprefix("−").isdigit():
+            parts.append(text.translate(_DIGITS[place]))
+        else:
+            parts.append(rf"${'_' if place == 'sub' else '^'}{{\mathregular{{{text}}}}}$")
+    return "".join(parts)
+
+
 def axis_label(variable: xr.DataArray) -> str:
     """Name, symbol and unit, as in "mean infection time ⟨τ⟩ (steps)"."""
-    unit = variable.attrs.get("units", "1")
-    # A unit that depends on another parameter is too long for an axis, and stays in the dataset.
-    unit = "1" if ";" in unit else unit
-    words = [variable.attrs.get("long_name", variable.name), variable.attrs.get("symbol", "")]
-    return plain(" ".join(str(word) for word in (*words, "" if unit == "1" else f"({unit})") if word))
+    return typeset(labels.quantity(variable.name, variable.attrs))
 
 
 def value_text(value: object) -> str:
-    return f"{value:.4g}".replace("inf", "∞") if isinstance(value, float) else str(value)
+    return typeset(labels.value_text(value))
 
 
 def value_label(coordinate: xr.DataArray) -> str:
-    """One value of a coordinate, as in "ℓ = 20"."""
-    shown = value_text(coordinate.item())
-    return plain(
-        shown if coordinate.name == "label" else f"{coordinate.attrs.get('symbol') or coordinate.name} = {shown}"
-    )
+    """One value of a coordinate, as in "ℓ = 20 sites"."""
+    return typeset(labels.setting(coordinate.name, coordinate.attrs, coordinate.item()))
+
+
+def method_name(dataset: xr.Dataset, method: str) -> str:
+    return typeset(labels.method_name(dataset, method))
+
+
+def flagged(dataset: xr.Dataset, observable: str | None = None) -> xr.DataArray:
+    """Whether each result has a flag that concerns this observable, or else any flag."""
+    attrs = dataset[observable].attrs if observable else {}
+    return dataset["status"].copy(data=are_flagged(dataset["status"].values, attrs))
+
+
+def mark_flagged(axes: Axes, x: ArrayLike, y: ArrayLike, flags: ArrayLike) -> None:
+    """A halo beneath each flagged value. Along a dense curve the halos join into a band."""
+    xs, ys, marked = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float), np.asarray(flags))
+    marked = marked & np.isfinite(xs) & np.isfinite(ys)
+    if marked.any():
+        dense: dict[str, Any] = {"markeredgewidth": 0, "markersize": 7} if marked.sum() > _MOST_RINGS else {}
+        axes.plot(xs[marked], ys[marked], gid=_HALO_MARK, rasterized=marked.sum() > 300, **(_HALO | dense))
+
+
+def hatch_flagged(axes: Axes, x_edges: FloatArray, y_edges: FloatArray, flags: Array) -> None:
+    """Hatch the flagged cells of a map. `flags` has a row for each y."""
+    steps = np.diff(np.pad(flags, ((0, 0), (1, 1))).astype(np.int8), axis=1)
+    (rows, starts), (_, stops) = np.nonzero(steps == 1), np.nonzero(steps == -1)
+    if len(rows):
+        xs, ys = x_edges[[starts, stops, stops, starts]], y_edges[[rows, rows, rows + 1, rows + 1]]
+        outline = Path.make_compound_path_from_polys(np.stack([xs.T, ys.T], axis=-1))
+        axes.add_artist(PathPatch(outline, gid=_HATCH_MARK, in_layout=False, **_HATCH))
+
+
+def flag_keys(figure: Figure) -> list[Any]:
+    """Legend entries for the marks that the figure has so far."""
+    marks = {artist.get_gid() for axes in figure.axes for artist in (*axes.lines, *axes.patches)}
+    halo = [Line2D([], [], label="flagged", **_HALO)] if _HALO_MARK in marks else []
+    return halo + ([Patch(label="flagged", **_HATCH | {"linewidth": 0.5})] if _HATCH_MARK in marks else [])
 
 
 def slices(dataset: xr.Dataset, *keep: str) -> Iterator[tuple[str, xr.Dataset]]:
@@ -91,7 +145,14 @@ def method_style(dataset: xr.Dataset, method: str) -> dict[str, Any]:
 
 
 def plot_series(
-    axes: Axes, x: ArrayLike, y: ArrayLike, stderr: ArrayLike | None = None, *, style: dict[str, Any], colour: Any
+    axes: Axes,
+    x: ArrayLike,
+    y: ArrayLike,
+    stderr: ArrayLike | None = None,
+    *,
+    style: dict[str, Any],
+    colour: Any,
+    flagged: ArrayLike = False,
 ) -> bool:
     """Draw one method's values in its `method_style`. Returns whether there was anything to draw."""
     xs, ys = np.asarray(x, dtype=float), np.asarray(y, dtype=float)
@@ -99,8 +160,11 @@ def plot_series(
     order = np.argsort(xs)
     order = order[np.isfinite(xs[order])]
     shown = order[np.isfinite(ys[order])]
+    flags = np.broadcast_to(np.asarray(flagged), ys.shape)
     if "marker" in style:
-        shown = shown[:: max(1, -(-len(shown) // _MOST_MARKERS))]
+        # Of many markers only some are drawn, taken from the flagged ones and from the others alike.
+        kinds = shown[flags[shown]], shown[~flags[shown]]
+        shown = np.concatenate([kind[:: max(1, -(-len(kind) // _MOST_MARKERS))] for kind in kinds])
         axes.errorbar(xs[shown], ys[shown], errors[shown], color=colour, elinewidth=0.8, zorder=3, **style)
     else:
         axes.plot(xs[order], ys[order], color=colour, **style)
@@ -110,6 +174,7 @@ def plot_series(
             axes.errorbar(xs[lone], ys[lone], errors[lone], fmt="_", markersize=10, color=colour, elinewidth=0.8)
         if errors[shown].any():
             axes.fill_between(xs[order], (ys - errors)[order], (ys + errors)[order], color=colour, alpha=0.2, lw=0)
+    mark_flagged(axes, xs[shown], ys[shown], flags[shown])
     return len(shown) > 0
 
 
@@ -120,11 +185,20 @@ def cell_edges(centres: FloatArray, scale: str) -> FloatArray:
     return np.exp(edges) if scale == "log" else edges
 
 
-def plot_cells(axes: Axes, x: xr.DataArray, y: xr.DataArray, values: xr.DataArray, **style: Any) -> QuadMesh:
+def plot_cells(
+    axes: Axes,
+    x: xr.DataArray,
+    y: xr.DataArray,
+    values: xr.DataArray,
+    flagged: xr.DataArray | None = None,
+    **style: Any,
+) -> QuadMesh:
     """A map over two swept inputs, with its axes labelled. One that spans a factor of 30 is logarithmic."""
     x_scale, y_scale = ("log" if axis[0] > 0 and axis[-1] > 30 * axis[0] else "linear" for axis in (x, y))
     edges = cell_edges(x.values, x_scale), cell_edges(y.values, y_scale)
     image = axes.pcolormesh(*edges, values.transpose(*y.dims, *x.dims), rasterized=True, **style)
+    if flagged is not None:
+        hatch_flagged(axes, *edges, (flagged & values.notnull()).transpose(*y.dims, *x.dims).values)
     axes.set(xscale=x_scale, yscale=y_scale, xlabel=axis_label(x), ylabel=axis_label(y))
     return image
 
@@ -136,18 +210,19 @@ def key(label: str, colour: Any, style: dict[str, Any]) -> Line2D:
 
 def method_keys(dataset: xr.Dataset, methods: Sequence[str]) -> list[Line2D]:
     """Legend entries that explain line styles."""
-    return [key(method, NEUTRAL, method_style(dataset, method)) for method in methods]
+    return [key(method_name(dataset, method), NEUTRAL, method_style(dataset, method)) for method in methods]
 
 
-def colour_keys(labels: Sequence[str]) -> list[Line2D]:
-    """Legend entries that explain `colours(len(labels))`."""
-    pairs = zip(labels, colours(len(labels)), strict=True)
+def colour_keys(names: Sequence[str]) -> list[Line2D]:
+    """Legend entries that explain `colours(len(names))`."""
+    pairs = zip(names, colours(len(names)), strict=True)
     return [key(label, colour, {"linewidth": 4}) for label, colour in pairs if label]
 
 
 def add_legend(figure: Figure, handles: Sequence[Any]) -> None:
-    """Put the legend beside the panels, where it hides no data."""
-    figure.legend(handles=handles, loc="outside right upper", frameon=False, handlelength=2.6)
+    """Put the legend beside the panels, where it hides no data. It explains the marks of flagged values too."""
+    if keys := [*handles, *flag_keys(figure)]:
+        figure.legend(handles=keys, loc="outside right upper", frameon=False, handlelength=2.6)
 
 
 def panels(figure: Figure, dataset: xr.Dataset, *keep: str, height: float = 2.9) -> list[tuple[Axes, xr.Dataset]]:

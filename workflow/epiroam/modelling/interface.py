@@ -68,9 +68,11 @@ class _Method:
     """What all methods share.
 
     `observables` lists what it reports (by default, all of the model's). `skip` says why it does not apply at a point.
+    `label` is its name in figures and the report, if `name` with spaces for underscores will not do.
     """
 
     name: str
+    label: str = ""
     description: str = ""
     role: Role = "approximation"
     observables: tuple[str, ...] | None = None
@@ -150,7 +152,10 @@ class Drawing:
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
-    """A model. The first observable is the one that figures and tables lead with."""
+    """A model. The first observable is the one that figures and tables lead with.
+
+    A flag marks every value of its result, unless `narrow_flags` maps its text to the observables that it concerns.
+    """
 
     name: str
     description: str = ""
@@ -163,6 +168,7 @@ class Model:
     groups: Sequence[Group] = ()
     drawings: Sequence[Drawing] = ()
     claims: Sequence["Claim"] = ()
+    narrow_flags: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         for name, declared in self.parameters.model_fields.items():
@@ -182,6 +188,9 @@ class Model:
         for observable in self.observables:
             if unknown := set(observable.dims) - {"time", *(axis.name for axis in self.axes)}:
                 raise ValueError(f"{observable.name} has the dimension {min(unknown)!r}, which is not among the axes")
+        for flag, concerned in self.narrow_flags.items():
+            if unknown := set(concerned) - {observable.name for observable in self.observables}:
+                raise ValueError(f"the flag {flag!r} concerns {min(unknown)!r}, which is not an observable")
         for method in self.methods:
             if unknown := set(method.observables or ()) - {observable.name for observable in self.observables}:
                 raise ValueError(f"method {method.name} reports {min(unknown)!r}, which is not an observable")

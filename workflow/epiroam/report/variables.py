@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from epiroam.modelling.cases import Labelled, case_inputs
+from epiroam.modelling.labels import setting
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -63,3 +64,11 @@ def place_text(dataset: Labelled, position: dict[str, int]) -> str:
     names = [*varying_inputs(dataset), *(dim for dim in position if dim not in dataset["status"].dims)]
     values = {name: values_at(dataset, name, position) for name in names}
     return ", ".join(f"{name} = {number_text(value.item())}" for name, value in values.items() if value.size == 1)
+
+
+def setting_text(dataset: Labelled, position: dict[str, int]) -> str:
+    """A position along some dimensions as a label, as in "m = 5 sites, t = 100 steps". A named case needs no more."""
+    names = ["label"] if "label" in dataset.coords else case_inputs(dataset)
+    names = [name for name in names if "case" in position] + [dim for dim in position if dim != "case"]
+    values = {name: values_at(dataset, name, position).item() for name in names}
+    return ", ".join(setting(name, dataset[name].attrs, value) for name, value in values.items())

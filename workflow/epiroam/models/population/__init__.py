@@ -77,6 +77,12 @@ MODEL = Model(
             memory=budget.megabytes,
         ),
     ),
+    narrow_flags={
+        "the front travels too short a way for its speed to settle; the other observables hold": (
+            "speed",
+            "relative_speed",
+        ),
+    },
     drawings=(
         Drawing(
             name="outbreak_map",

@@ -8,7 +8,8 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from epiroam.modelling.drawing import COLOURS, axis_label, plain, slices
+from epiroam.modelling.drawing import COLOURS, axis_label, flagged, slices, typeset
+from epiroam.modelling.labels import with_unit
 from epiroam.numerics.arrays import FloatArray
 
 _STATES = {"susceptible": "#C4C4C4", "recovered": COLOURS[0], "infected": COLOURS[1]}
@@ -48,11 +49,11 @@ def outbreak_map(figure: Figure, dataset: xr.Dataset) -> None:
     figure.set_size_inches(_WIDTH_INCHES, rows * (min(shape, 3) * inches + 0.55) + 0.5)
     grid = figure.subplots(rows, columns, squeeze=False)
     for panels, (label, run) in zip(grid.reshape(len(runs), _SNAPSHOTS), runs, strict=True):
-        unit = run["infection_time"].attrs["units"]
+        warning = "flagged" if flagged(run, "infection_time") else ""
         for axes, time in zip(panels, _snapshot_times(run), strict=True):
             _draw_snapshot(axes, run, time, inches)
-            moment = plain(f"t = {time:.4g}" + ("" if unit == "time" else f" {unit}"))
-            axes.set_title(", ".join(filter(None, (label, moment))), fontsize="medium")
+            moment = typeset(with_unit(f"t = {time:.4g}", run["infection_time"].attrs))
+            axes.set_title(", ".join(filter(None, (label, moment, warning))), fontsize="medium")
     for axes in grid[:, 1:].flat:
         axes.tick_params(labelleft=False)
     figure.supxlabel(axis_label(dataset["home_x"]), fontsize="medium")

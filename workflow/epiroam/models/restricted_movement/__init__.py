@@ -55,6 +55,7 @@ MODEL = Model(
         *(
             Formula(
                 name=limit.name,
+                label=f"{limit.name.replace('_', '-')} limit",
                 description=limit.description,
                 observables=("speed", "steepness"),
                 compute=limit.compute,

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
-from epiroam.modelling import drawing
+from epiroam.modelling import drawing, labels
 from epiroam.models.restricted_movement.conventions import fit_times
 from epiroam.models.restricted_movement.limits import LIMIT_NAMES
 from epiroam.models.restricted_movement.parameters import PAPER_INFECTED
@@ -42,12 +42,13 @@ def slowing_by_removal(figure: Figure, dataset: xr.Dataset) -> None:
     for axes, panel in drawing.panels(figure, shown, removal, *others):
         curves = list(drawing.slices(panel, removal))
         for (_, part), colour in zip(curves, drawing.colours(len(curves)), strict=True):
-            speed = part["speed"].sel({"method": "theory"})
-            axes.plot(part["relative_removal"], speed / speed[0], color=colour, linewidth=1.3)
+            one = part.sel({"method": "theory"})
+            share = one["speed"] / one["speed"][0]
+            axes.plot(part["relative_removal"], share, color=colour, linewidth=1.3)
+            drawing.mark_flagged(axes, part["relative_removal"], share, drawing.flagged(one))
         axes.set(xlabel=drawing.axis_label(panel["relative_removal"]), ylabel="c* over c* without removal")
         axes.set(xlim=(0, None), ylim=(0, 1.02))
-    if keys := drawing.colour_keys([label for label, _ in curves]):
-        drawing.add_legend(figure, keys)
+    drawing.add_legend(figure, drawing.colour_keys([label for label, _ in curves]))
 
 
 def limit_map(figure: Figure, dataset: xr.Dataset) -> None:
@@ -57,9 +58,11 @@ def limit_map(figure: Figure, dataset: xr.Dataset) -> None:
     x, y = swept[:2]
     shades, norm = ListedColormap(_LIMIT_COLOURS), Normalize(-0.5, len(LIMIT_NAMES) - 0.5)
     for axes, panel in drawing.panels(figure, dataset, x, y):
-        drawing.plot_cells(axes, panel[x], panel[y], panel["limit"].sel({"method": "theory"}), cmap=shades, norm=norm)
+        one = panel.sel({"method": "theory"})
+        drawing.plot_cells(axes, one[x], one[y], one["limit"], drawing.flagged(one), cmap=shades, norm=norm)
     present = [code for code in range(len(LIMIT_NAMES)) if (dataset["limit"] == code).any()]
-    drawing.add_legend(figure, [Patch(color=_LIMIT_COLOURS[code], label=LIMIT_NAMES[code]) for code in present])
+    keys = [Patch(color=_LIMIT_COLOURS[code], label=labels.readable(LIMIT_NAMES[code])) for code in present]
+    drawing.add_legend(figure, keys)
 
 
 def _draw_percentiles(axes: Axes, part: xr.Dataset, methods: Sequence[str], scale: ScalarMappable) -> None:
@@ -72,6 +75,8 @@ def _draw_percentiles(axes: Axes, part: xr.Dataset, methods: Sequence[str], scal
             fronts, style = fronts.sel(percentile=slice(5, None, 10)), style | {"markersize": 2.5}
         for front in fronts.transpose("time", "percentile"):
             axes.plot(front, front["percentile"] / 100, color=scale.to_rgba(front["time"].values), **style)
+        flags = drawing.flagged(part.sel({"method": method}))
+        drawing.mark_flagged(axes, fronts.transpose("time", "percentile"), fronts["percentile"] / 100, flags)
     axes.set(xlabel=drawing.axis_label(part["front_percentile"]), ylabel="cumulative probability", ylim=(0, 1))
 
 
@@ -79,8 +84,8 @@ def _draw_medians(axes: Axes, part: xr.Dataset, methods: Sequence[str]) -> list[
     """The medians, and a line with the fitted slope, drawn just below them so that both show."""
     for method in methods:
         one, style = part.sel({"method": method}), drawing.method_style(part, method)
-        error = one.get("front_median_stderr")
-        drawing.plot_series(axes, one["time"], one["front_median"], error, style=style, colour=drawing.NEUTRAL)
+        values = one["time"], one["front_median"], one.get("front_median_stderr")
+        drawing.plot_series(axes, *values, style=style, colour=drawing.NEUTRAL, flagged=drawing.flagged(one))
     axes.set(xlabel=drawing.axis_label(part["time"]), ylabel=drawing.axis_label(part["front_median"]))
     one = part.sel({"method": methods[-1]})
     median, window = one["front_median"].dropna("time"), fit_times(float(one["duration"]))
@@ -104,7 +109,7 @@ def front_distribution(figure: Figure, dataset: xr.Dataset) -> None:
         _draw_percentiles(left, part, methods, scale)
         figure.colorbar(scale, ax=left, label=drawing.axis_label(dataset["time"]))
         keys = [*drawing.method_keys(part, methods), *_draw_medians(right, part, methods)]
-        right.legend(handles=keys, loc="upper left", frameon=False, fontsize="small")
+        right.legend(handles=keys + drawing.flag_keys(figure), loc="upper left", frameon=False, fontsize="small")
         right.margins(y=0.1)
         for axes, letter in ((left, "A"), (right, "B")):
             axes.set_title(f"{letter}  {label}", loc="left", fontsize="medium")
@@ -120,6 +125,7 @@ def approach_to_minimum_speed(figure: Figure, dataset: xr.Dataset) -> None:
         share = share.isel(time=share["time"] > 0)
         if share.size:
             axes.plot(share["time"], share, color=colour, linewidth=1.3)
+            drawing.mark_flagged(axes, share["time"], share, drawing.flagged(part.sel({"method": "exact"})))
             stop = math.log(PAPER_INFECTED) / float(part["transmission_rate"] - part["removal_rate"])
             height = np.interp(math.log(stop), np.log(share["time"]), share, left=np.nan, right=np.nan)
             axes.plot(stop, height, color=colour, **stop_style)

@@ -11,9 +11,14 @@ _STATES = ("susceptible", "infected", "recovered")
 _FINAL = ("final_fraction", "final_susceptible")
 _CLUSTERS = ("cluster_count", "cluster_size", "gap_size", "cluster_distribution", "gap_distribution")
 _THEORIES = (
-    ("theory", "Eqs. 1-3, 10 and 11 as printed", theory.printed),
-    ("theory_corrected", "the same, with the corrected mean squared displacement", theory.corrected),
-    ("theory_ballistic", "the same, with travel in a straight run", theory.ballistic),
+    ("theory", "", "Eqs. 1-3, 10 and 11 as printed", theory.printed),
+    (
+        "theory_corrected",
+        "theory, corrected",
+        "the same, with the corrected mean squared displacement",
+        theory.corrected,
+    ),
+    ("theory_ballistic", "theory, straight runs", "the same, with travel in a straight run", theory.ballistic),
 )
 
 MODEL = Model(
@@ -29,11 +34,11 @@ MODEL = Model(
     ),
     observables=(
         Observable("final_fraction", "fraction ever infected"),
-        Observable("cluster_count", "cluster count", symbol="Nc"),
+        Observable("cluster_count", "cluster count", symbol="N_c"),
         Observable("duration", "duration of the epidemic", unit="steps"),
-        Observable("cluster_size", "mean cluster size", symbol="Lc", unit="sites"),
-        Observable("gap_size", "mean gap size", symbol="Lg", unit="sites"),
-        Observable("crossing_time", "crossing time", symbol="τb", unit="steps"),
+        Observable("cluster_size", "mean cluster size", symbol="L_c", unit="sites"),
+        Observable("gap_size", "mean gap size", symbol="L_g", unit="sites"),
+        Observable("crossing_time", "crossing time", symbol="τ_b", unit="steps"),
         *(Observable(state, f"{state} fraction", dims=_CURVE) for state in _STATES),
         Observable("cluster_distribution", "clusters of this size", dims=("size",)),
         Observable("gap_distribution", "gaps of this size", dims=("size",)),
@@ -53,6 +58,7 @@ MODEL = Model(
         *(
             Formula(
                 name=name,
+                label=label,
                 description=description,
                 compute=compute,
                 observables=("final_fraction", "crossing_time", *_CLUSTERS),
@@ -60,10 +66,11 @@ MODEL = Model(
                 ignores=("burn_in", "picture_sites", "times"),
                 cost=5e-5,
             )
-            for name, description, compute in _THEORIES
+            for name, label, description, compute in _THEORIES
         ),
         Derived(
             name="theory_measured",
+            label="theory, measured clusters",
             description="Eqs. 10 and 11 on the simulation's clusters",
             source="simulation",
             compute=Lazy(__name__, "measured.solve"),
@@ -83,6 +90,7 @@ MODEL = Model(
         ),
         Derived(
             name="fit",
+            label="fit of Eq. 8",
             description="Eq. 8, fitted to the simulation's mean curves",
             source="simulation",
             compute=Lazy(__name__, "fit.solve"),
@@ -91,6 +99,7 @@ MODEL = Model(
         ),
         Simulation(
             name="space_time",
+            label="one run",
             description="one run, site by site",
             sample=Lazy(__name__, "picture.sample"),
             summarise=lambda swarm, times, samples: {"lattice": samples["lattice"][0]},

@@ -39,9 +39,9 @@ def fractions(figure: Figure, dataset: xr.Dataset) -> None:
         for method, style in styles.items():
             one = part.sel({"method": method})
             for state, colour in _STATES.items():
-                error = one.get(f"{state}_stderr")
+                values = one["time"], one[state], one.get(f"{state}_stderr")
                 shade = colour if method == "simulation" else "black"
-                drawing.plot_series(axes, one["time"], one[state], error, style=style, colour=shade)
+                drawing.plot_series(axes, *values, style=style, colour=shade, flagged=drawing.flagged(one))
         axes.set(xlabel=drawing.axis_label(dataset["time"]), ylabel="fraction of the particles", ylim=(-0.02, 1.02))
-    fit = [drawing.key("fit of Eq. 8", "black", styles["fit"])] if "fit" in styles else []
+    fit = [drawing.key(drawing.method_name(dataset, "fit"), "black", styles["fit"])] if "fit" in styles else []
     drawing.add_legend(figure, [*_state_keys(), *fit])

@@ -45,8 +45,9 @@ def _draw_front(axes: Axes, part: xr.Dataset, band: str, colour: Any) -> None:
     for method in part["method"].values:
         one, style = part.sel({"method": method}), drawing.method_style(part, method)
         time, error = one["arrival_time"].values, one["arrival_time_stderr"].values
+        shown = slice(None, 0, -max(1, len(position) // _MARKERS)) if "marker" in style else slice(None)
+        drawing.mark_flagged(axes, time[shown], position[shown], drawing.flagged(one))
         if "marker" in style:
-            shown = slice(None, 0, -max(1, len(position) // _MARKERS))
             axes.errorbar(time[shown], position[shown], xerr=error[shown], color=colour, elinewidth=0.8, **style)
         else:
             # Theory lies on the exact line, and would not show in its colour.

@@ -42,6 +42,7 @@ MODEL = Model(
         ),
         Formula(
             name="small_overlap",
+            label="small-overlap limit",
             description="the logarithmic limit of a small overlap (Eqs. 7, 8)",
             compute=Lazy(__name__, "theory.small_overlap"),
             observables=("mean_time",),

@@ -39,7 +39,7 @@ def collapse(figure: Figure, dataset: xr.Dataset) -> None:
         _label_inset(inset, points)
     methods = dataset["method"].values.tolist()
     drawing.add_legend(
-        figure, [*drawing.method_keys(dataset, methods), *drawing.colour_keys([f"ℓ = {size}" for size in sizes])]
+        figure, [*drawing.method_keys(dataset, methods), *drawing.colour_keys([f"ℓ = {size} sites" for size in sizes])]
     )
 
 
@@ -48,6 +48,7 @@ def _points(part: xr.Dataset) -> dict[str, Any]:
     time = part["mean_time"]
     columns = {name: part[name] for name in ("method", "role", "range_size", "overlap_fraction", "start")}
     columns["scaled"] = time / part["range_size"] ** 2
+    columns["flagged"] = drawing.flagged(part)
     columns["stderr"] = part.get("mean_time_stderr", 0 * time) / part["range_size"] ** 2
     flat = {name: column.broadcast_like(time).transpose(*time.dims).values.ravel() for name, column in columns.items()}
     shown = (flat["scaled"] > 0) & ((flat["start"] == "uniform") | (flat["overlap_fraction"] <= _EXCLUSIVE_UP_TO))
@@ -70,7 +71,7 @@ def _draw_curves(axes: Axes, dataset: xr.Dataset, points: dict[str, Any], sizes:
                     # The sizes take turns, or the last one's markers would cover the others'.
                     rows = rows[rank :: len(sizes)]
                 x, y, error = (points[name][rows] for name in ("overlap_fraction", "scaled", "stderr"))
-                drawing.plot_series(axes, x, y, error, style=style, colour=colour)
+                drawing.plot_series(axes, x, y, error, style=style, colour=colour, flagged=points["flagged"][rows])
 
 
 def _label_inset(inset: Axes, points: dict[str, Any]) -> None:

@@ -65,6 +65,14 @@ MODEL = Model(
             refuse=effort.refuse_simulation,
         ),
     ),
+    narrow_flags={
+        "no effective_rate, since too few runs infected within a lifetime": ("effective_rate",),
+        "no effective_rate, since runs were cut off at the last time": ("effective_rate",),
+        "motion_limited_rate and motion_parameter are negative or lost in rounding; the other values hold": (
+            "motion_limited_rate",
+            "motion_parameter",
+        ),
+    },
     drawings=(
         Drawing(
             name="rate_limits",

@@ -29,8 +29,9 @@ def rate_limits(figure: Figure, dataset: xr.Dataset) -> None:
     for axes, part in drawing.panels(figure, dataset, x):
         for method in methods:
             one, style = part.sel({"method": method}), drawing.method_style(part, method)
-            error = one.get("effective_rate_stderr")
-            drawing.plot_series(axes, one[x], one["effective_rate"], error, style=style, colour=drawing.COLOURS[0])
+            values = one[x], one["effective_rate"], one.get("effective_rate_stderr")
+            flags = drawing.flagged(one, "effective_rate")
+            drawing.plot_series(axes, *values, style=style, colour=drawing.COLOURS[0], flagged=flags)
         axes.set(xscale="log", yscale="log", xlabel=drawing.axis_label(part[x]))
         low, high = axes.get_ylim()
         for name, (_, dashes) in _LIMITS.items():
@@ -49,10 +50,13 @@ def theory_error(figure: Figure, dataset: xr.Dataset) -> None:
     for axes, part in panels:
         formula, exact = (part.sel({"method": method}).transpose(y, x, ...) for method in ("theory", "exact"))
         error = 100 * (formula["effective_rate"] / exact["effective_rate"] - 1)
-        image = drawing.plot_cells(axes, part[x], part[y], error, cmap=shades, norm=norm)
-        rows, columns = np.nonzero([["the ν method gives" in text for text in row] for row in formula["status"].values])
+        unphysical = np.array([["the ν method gives" in text for text in row] for row in formula["status"].values])
+        others = (drawing.flagged(formula, "effective_rate") & ~unphysical) | drawing.flagged(exact)
+        image = drawing.plot_cells(axes, part[x], part[y], error, others, cmap=shades, norm=norm)
+        rows, columns = np.nonzero(unphysical)
         axes.plot(part[x][columns], part[y][rows], color="white", markeredgewidth=2.4, **_CROSS)
         axes.plot(part[x][columns], part[y][rows], color="black", **_CROSS)
     figure.colorbar(image, ax=[axes for axes, _ in panels], ticks=_PERCENTS, label="error of the ν method's rate (%)")
-    label = "unphysical: a probability above 1 or falling, or a rate below 0 or above C"
-    figure.legend(handles=[drawing.key(label, "black", _CROSS)], loc="outside lower center", frameon=False)
+    label = "flagged as unphysical: a probability above 1 or falling, or a rate below 0 or above C"
+    keys = [drawing.key(label, "black", _CROSS), *drawing.flag_keys(figure)]
+    figure.legend(handles=keys, loc="outside lower center", frameon=False)

@@ -4,7 +4,7 @@ from typing import Any
 
 import xarray as xr
 
-from epiroam.report.figures.frames import distinct, suits_log
+from epiroam.report.figures.frames import distinct, glimpse, suits_log
 from epiroam.report.variables import grid_dims, inner_dims, is_numeric, observable_names, varying_inputs
 
 _MOST_OF_A_KIND = 3
@@ -14,12 +14,22 @@ _DENSE = 12
 
 def default_figures(dataset: xr.Dataset) -> list[dict[str, Any]]:
     """The leading scalars and curves, and a map of the first scalar if the grid is dense."""
-    filled = [name for name in observable_names(dataset) if dataset[name].notnull().any()]
-    filled = filled[:1] + [name for name in filled[1:] if _varies(dataset, name)]
-    scalars, curves = ([name for name in filled if len(inner_dims(dataset, name)) == ndim] for ndim in (0, 1))
+    scalars: list[str] = []
+    curves: list[str] = []
+    logarithmic, leading = set(), True
+    for name in observable_names(dataset):
+        inner = inner_dims(dataset, name)
+        kind = curves if inner else scalars
+        if len(inner) > 1 or len(kind) == _MOST_OF_A_KIND or (data := glimpse(dataset, name)).isnull().all():
+            continue
+        if leading or _varies(data, inner or [dim for dim in grid_dims(dataset) if data.sizes[dim] > 1]):
+            kind.append(name)
+            if not inner and grid_dims(dataset) and suits_log(data.values):
+                logarithmic.add(name)
+        leading = False
     figures: list[dict[str, Any]] = []
-    for name in scalars[:_MOST_OF_A_KIND] + curves[:_MOST_OF_A_KIND]:
-        scale = "log" if name in scalars and grid_dims(dataset) and suits_log(dataset[name].values) else "linear"
+    for name in scalars + curves:
+        scale = "log" if name in logarithmic else "linear"
         figures.append({"kind": "line", "name": name, "y": [name], "yscale": scale})
     lengths = {
         name: len(distinct(dataset[name].values)) for name in varying_inputs(dataset) if is_numeric(dataset[name])
@@ -30,8 +40,6 @@ def default_figures(dataset: xr.Dataset) -> list[dict[str, Any]]:
     return figures
 
 
-def _varies(dataset: xr.Dataset, name: str) -> bool:
+def _varies(data: xr.DataArray, dims: list[str]) -> bool:
     """Whether it changes along every dimension that its figure would show; otherwise its lines are flat or coincide."""
-    data = dataset[name]
-    dims = inner_dims(dataset, name) or [dim for dim in grid_dims(dataset) if dataset.sizes[dim] > 1]
     return all((data.max(dim) > data.min(dim)).any() for dim in dims)

@@ -7,10 +7,12 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from epiroam.modelling import drawing
+from epiroam.modelling import drawing, labels
 from epiroam.numerics.arrays import Array
-from epiroam.report.figures.frames import distinct, flat, free_dims, held, label_of, suits_log
+from epiroam.report.figures import frames
+from epiroam.report.figures.frames import distinct, flat, free_dims, label_of, meaning, suits_log
 from epiroam.report.figures.panels import MOST_PANELS, make_panels, starts_row
+from epiroam.report.figures.remarks import Remarks
 from epiroam.report.variables import inner_dims, is_numeric, spread_evenly, varying_inputs
 
 # How many values get a colour or a panel when the figure's settings leave the choice open, and at most.
@@ -20,32 +22,34 @@ _MOST_SCATTERED = 4000
 _MOST_NAMES = 20
 
 
-def draw_lines(figure: Figure, dataset: xr.Dataset, settings: dict[str, Any]) -> str:
+def draw_lines(figure: Figure, dataset: xr.Dataset, settings: dict[str, Any], remarks: Remarks) -> str:
     """Returns a caption."""
-    names = [name for name in settings["y"] if name in dataset and dataset[name].notnull().any()]
+    names = [name for name in settings["y"] if name in dataset and frames.glimpse(dataset, name).notnull().any()]
     if not names:
         raise ValueError(f"no method has a value of {', '.join(settings['y'])} at the points shown")
     lead = max(names, key=lambda name: dataset[name].ndim)
     roles = _roles(dataset, lead, settings, several=len(names) > 1)
-    dataset, fixed = held(dataset, lead, free_dims(dataset, lead, list(roles.values())))
-    notes = [f"At {fixed}."] if fixed else []
+    dataset = frames.narrowed(dataset, names)
+    dataset = frames.held(dataset, lead, free_dims(dataset, lead, list(roles.values())), remarks)
     shown: dict[str, list[Any]] = {"color": [None], "panel": [None]}
     for role in (role for role in shown if role in roles):
         values = distinct(dataset[roles[role]].values.ravel())
         most = _MOST[role] if role in settings or len(values) <= len(drawing.COLOURS) else _CHOSEN[role]
         shown[role] = [values[index] for index in spread_evenly(len(values), most)]
         if len(shown[role]) < len(values):
-            notes.append(f"{len(shown[role])} of the {len(values):,} values of {roles[role]} are shown.")
+            count, what = len(shown[role]), meaning(dataset, roles[role])
+            remarks.note(f"{count} of the {len(values):,} values of {what} are shown.")
+            dataset = frames.restricted(dataset, roles[role], shown[role])
+    dataset = frames.loaded(dataset, lead, remarks)
 
     panels = [(name, value) for name in names for value in shown["panel"]]
-    plot = _Plot(dataset, roles, shown["color"])
+    plot = _Plot(dataset, roles, shown["color"], remarks)
     for axes, (name, value) in zip(make_panels(figure, len(panels), len(names) == 1), panels, strict=True):
         plot.fill(axes, name, value, settings)
         if len(names) > 1 or starts_row(axes):
             axes.set_ylabel(drawing.axis_label(dataset[name]))
-    if "x" in roles:
-        drawing.add_legend(figure, plot.legend())
-    return " ".join([_caption(dataset, names, roles), *notes, *plot.notes()])
+    drawing.add_legend(figure, plot.legend() if "x" in roles else [])
+    return _caption(dataset, names, roles)
 
 
 def _roles(dataset: xr.Dataset, lead: str, settings: dict[str, Any], several: bool) -> dict[str, str]:
@@ -73,21 +77,21 @@ def _name_for_cases(dataset: xr.Dataset, role: str) -> str:
 
 
 def _caption(dataset: xr.Dataset, names: list[str], roles: dict[str, str]) -> str:
-    words = {role: dataset[name].attrs.get("long_name", name) for role, name in roles.items()}
-    text = ", ".join(dataset[name].attrs["long_name"] for name in names)
+    words = {role: meaning(dataset, name) for role, name in roles.items()}
+    text = ", ".join(meaning(dataset, name) for name in names)
     text += f" against {words['x']}" if "x" in words else " by method"
     nouns = {"color": "colour", "panel": "panel"}
     each = " and ".join(f"a {noun} for each {words[role]}" for role, noun in nouns.items() if role in words)
     text += f", with {each}" if each else ""
-    return f"{text[0].upper()}{text[1:]}."
+    return f"{labels.capitalised(text)}."
 
 
 class _Plot:
-    def __init__(self, dataset: xr.Dataset, roles: dict[str, str], colour_values: list[Any]) -> None:
+    def __init__(self, dataset: xr.Dataset, roles: dict[str, str], colour_values: list[Any], remarks: Remarks) -> None:
         self._dataset, self._roles, self._colour_values = dataset, roles, colour_values
         self._methods = dataset["method"].values.tolist()
         self._styles: dict[str, dict[str, Any]] = {}
-        self._errors = self._scattered = False
+        self._remarks = remarks
 
     def fill(self, axes: Axes, name: str, panel: Any, settings: dict[str, Any]) -> None:
         dataset, roles = self._dataset, self._roles
@@ -99,30 +103,35 @@ class _Plot:
         for rank, method in enumerate(self._methods):
             part = dataset.sel({"method": method})
             y = flat(part[name], like)
-            y = np.where(y > 0, y, np.nan) if logarithmic else y
+            statuses, flags = flat(part["status"], like), flat(drawing.flagged(part, name), like)
             error = flat(part[f"{name}_stderr"], like) if f"{name}_stderr" in part else np.zeros_like(y)
-            # A bar that ends within rounding of zero would stretch a logarithmic axis over a dozen decades.
-            error = np.where(logarithmic & (error > 0.99 * y), np.maximum(error, 1.01 * y), error)
             x = np.full(len(y), float(rank)) if positions is None else positions
             for value, colour in zip(self._colour_values, drawing.colours(len(self._colour_values)), strict=True):
                 rows = inside if value is None else inside & (columns["color"] == value)
-                if np.isfinite(y[rows]).any():
-                    self._series(
-                        axes,
-                        method,
-                        x[rows],
-                        y[rows],
-                        error[rows],
-                        self._colour(method, value, colour),
-                        self._joined(like, rows, x),
-                    )
+                self._remarks.flag(dataset, method, statuses[rows & flags & ~np.isnan(y)], name)
+                values, errors = self._drawable(y[rows], error[rows], flags[rows], logarithmic)
+                if np.isfinite(values).any():
+                    series = x[rows], values, errors, flags[rows]
+                    self._series(axes, method, series, self._colour(method, value, colour), self._joined(like, rows, x))
         if positions is None:
-            axes.set_xticks(range(len(self._methods)), self._methods, rotation=20, ha="right")
+            names = [drawing.method_name(dataset, method) for method in self._methods]
+            axes.set_xticks(range(len(names)), names, rotation=20, ha="right")
             axes.set_xlim(-0.5, len(self._methods) - 0.5)
         if logarithmic:
             axes.set_yscale("log")
         if panel is not None:
             axes.set_title(self._label("panel", panel))
+
+    def _drawable(self, y: Array, error: Array, flags: Array, logarithmic: bool) -> tuple[Array, Array]:
+        if np.isinf(y).any():
+            self._remarks.note("Infinite values are not shown.")
+        if not logarithmic:
+            return y, error
+        if (lost := y <= 0).any():
+            kind = "Flagged values" if flags[lost].all() else "Values"
+            self._remarks.note(f"{kind} of 0 or less do not show on the logarithmic axis.")
+        # A bar that ends within rounding of zero would stretch a logarithmic axis over a dozen decades.
+        return np.where(lost, np.nan, y), np.where(error > 0.99 * y, np.maximum(error, 1.01 * np.abs(y)), error)
 
     def _x_axis(self, axes: Axes, x: Array, scale: str | None) -> Array:
         axes.set_xlabel(drawing.axis_label(self._dataset[self._roles["x"]]))
@@ -172,20 +181,24 @@ class _Plot:
         rank = sorted(self._methods, key=lambda name: roles[name] == "approximation").index(method)
         return drawing.COLOURS[rank if rank < len(drawing.COLOURS) else 2 + rank % (len(drawing.COLOURS) - 2)]
 
-    def _series(self, axes: Axes, method: str, x: Array, y: Array, error: Array, colour: Any, joined: bool) -> None:
-        self._errors |= bool(np.nan_to_num(error).any())
+    def _series(self, axes: Axes, method: str, series: tuple[Array, ...], colour: Any, joined: bool) -> None:
+        x, y, error, flags = series
+        if np.nan_to_num(error).any():
+            self._remarks.note("Bars and bands are one standard error.")
         style = drawing.method_style(self._dataset, method)
         if joined:
-            drawing.plot_series(axes, x, y, error, style=style, colour=colour)
+            drawing.plot_series(axes, x, y, error, style=style, colour=colour, flagged=flags)
         else:
             if "marker" not in style:
                 marker = "s^vDP<>X"[self._methods.index(method) % 8]
                 style = {"linestyle": "none", "marker": marker, "markersize": 5.5, "markerfacecolor": "none"}
             rows = np.flatnonzero(np.isfinite(y))
-            self._scattered |= len(rows) > _MOST_SCATTERED
+            if len(rows) > _MOST_SCATTERED:
+                self._remarks.note(f"At most {_MOST_SCATTERED:,} points of each method are shown.")
             rows = rows[spread_evenly(len(rows), _MOST_SCATTERED)]
             small: dict[str, Any] = {"markersize": 2, "rasterized": True} if len(rows) > 300 else {}
             axes.errorbar(x[rows], y[rows], np.nan_to_num(error[rows]), color=colour, elinewidth=0.8, **(style | small))
+            drawing.mark_flagged(axes, x[rows], y[rows], flags[rows])
         self._styles[method] = style
 
     def _label(self, role: str, value: Any) -> str:
@@ -201,13 +214,13 @@ class _Plot:
         methods = [method for method in self._methods if method in self._styles]
         coloured = "color" in self._roles
         keys = [
-            drawing.key(method, drawing.NEUTRAL if coloured else self._colour(method, None, None), self._styles[method])
+            drawing.key(
+                drawing.method_name(self._dataset, method),
+                drawing.NEUTRAL if coloured else self._colour(method, None, None),
+                self._styles[method],
+            )
             for method in methods
         ]
         return keys + (
             drawing.colour_keys([self._label("color", value) for value in self._colour_values]) if coloured else []
         )
-
-    def notes(self) -> list[str]:
-        notes = ["Bars and bands are one standard error."] if self._errors else []
-        return notes + ([f"At most {_MOST_SCATTERED:,} points of each method are shown."] if self._scattered else [])
