@@ -113,7 +113,7 @@ class Space:
         for group in model.groups:
             field = FieldInfo(annotation=float, description=group.description)
             target = self.parameters[group.sets]
-            field.metadata.append(ParameterNotes(group.symbol, infinite=target.notes.infinite))
+            field.metadata.append(ParameterNotes(group.symbol, group.unit, infinite=target.notes.infinite))
             self.inputs[group.name] = Input(group.name, field)
             # A group is its parameter on another scale, so it shares a bound at zero.
             self.inputs[group.name].bounds = (

@@ -43,6 +43,8 @@ class Collector:
         self._arrays: dict[str, Array] = {}
         self._spools: dict[str, Spool] = {}
         self._scratch = scratch or io.BytesIO()
+        # For each observable that gives an axis its positions, up to two different results.
+        self._positions: dict[str, list[Array]] = {axis.positions: [] for axis in loaded.model.axes}
         for method in methods:
             for observable in loaded.reported(method):
                 if not observable.dims:
@@ -58,6 +60,9 @@ class Collector:
         if isinstance(value, float) or np.ndim(value) == 0:
             self.scalars(name)[point, method] = value
             return
+        seen = self._positions.get(name)
+        if seen is not None and len(seen) < 2 and not (seen and np.array_equal(seen[0], value)):
+            seen.append(np.asarray(value))
         if name not in self._spools:
             self._spools[name] = Spool(np.ndim(value), self._scratch)
         self._spools[name].put(point * len(self._methods) + method, np.asarray(value))
@@ -128,8 +133,12 @@ class Collector:
             coordinates["replicate"] = ("replicate", np.arange(lengths["replicate"]), describe("replicate"))
         for axis in self._model.axes:
             if axis.name in lengths:
-                values = axis.start + np.arange(lengths[axis.name])
-                coordinates[axis.name] = (axis.name, values, describe(axis.description, "", axis.unit, units))
+                values, attributes = axis.start + np.arange(lengths[axis.name]), describe(f"index of {axis.name}")
+                if len(positions := self._positions[axis.positions]) == 1:
+                    values = positions[0]
+                if len(positions) < 2:
+                    attributes = describe(axis.description, "", axis.unit, units)
+                coordinates[axis.name] = (axis.name, values, attributes)
         return coordinates
 
 

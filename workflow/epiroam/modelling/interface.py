@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from epiroam.modelling.parameters import Group, Parameters, kind_of
@@ -35,12 +36,16 @@ class Result:
 
 @dataclass(frozen=True)
 class Axis:
-    """A whole-numbered dimension of a model's own, counted from `start`. Points may differ in its length."""
+    """A whole-numbered dimension of a model's own, counted from `start`. Points may differ in its length.
+
+    `positions` may name an observable along it, whose values become its coordinate if all points agree on them.
+    """
 
     name: str
     description: str
     unit: str = "1"
     start: int = 0
+    positions: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True)
@@ -150,6 +155,19 @@ class Drawing:
     needs: tuple[str, ...] = ()
 
 
+@dataclass(frozen=True, kw_only=True)
+class Export:
+    """Files in a format of a model's own, in a study's folder `name`, for each result that has these `observables`.
+
+    `write(point, values, stem)` gets them as the dataset holds them, and returns the files that it has written, whose
+    paths start with `stem`.
+    """
+
+    name: str
+    observables: tuple[str, ...]
+    write: Callable[[Any, Mapping[str, Array], Path], Sequence[Path]]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False)
 class Model:
     """A model. The first observable is the one that figures and tables lead with.
@@ -167,6 +185,7 @@ class Model:
     axes: Sequence[Axis] = ()
     groups: Sequence[Group] = ()
     drawings: Sequence[Drawing] = ()
+    exports: Sequence[Export] = ()
     claims: Sequence["Claim"] = ()
     narrow_flags: Mapping[str, Sequence[str]] = field(default_factory=dict)
 

@@ -117,7 +117,7 @@ def added_defaults(parameters: type[Parameters]) -> dict[str, Any]:
 
 @dataclass(frozen=True, kw_only=True)
 class Group:
-    """A dimensionless group. It is a coordinate of every dataset, and a config may give it in place of `sets`.
+    """A group, dimensionless as a rule. It is a coordinate of every dataset, and may be given in place of `sets`.
 
     `value` computes it from a point. `solve` computes the parameter `sets` from the group's value and the other
     values. Groups are solved in the order of their declaration, before automatic defaults.
@@ -129,3 +129,4 @@ class Group:
     value: Callable[[Any], float]
     sets: str
     solve: Callable[[float, Mapping[str, Any]], float]
+    unit: str = "1"

@@ -100,8 +100,9 @@ class Runner:
 
 
 def join_samples(blocks: Sequence[Samples]) -> dict[str, Array]:
-    """Consecutive blocks of replicates as one."""
-    return {name: np.concatenate([block[name] for block in blocks]) for name in blocks[0]}
+    """Consecutive blocks of replicates as one. Blocks that an earlier release stored may lack some of the arrays."""
+    shared = [name for name in blocks[0] if all(name in block for block in blocks)]
+    return {name: np.concatenate([block[name] for block in blocks]) for name in shared}
 
 
 def failure_reason(error: BaseException) -> str:
