@@ -4,10 +4,10 @@ import numpy as np
 
 from epiroam.modelling.interface import Samples
 from epiroam.models import Streams
-from epiroam.models.run_and_tumble import outbreak, skip_jammed
+from epiroam.models.run_and_tumble import outbreak
 from epiroam.models.run_and_tumble.effort import skips_jammed
 from epiroam.models.run_and_tumble.parameters import Swarm
-from epiroam.models.run_and_tumble.replicate import Workspace, burn_in, new_workspace
+from epiroam.models.run_and_tumble.replicate import Workspace, burn_in, new_workspace, update
 from epiroam.models.run_and_tumble.ring import REVERSE, ahead, draw_update
 from epiroam.numerics.arrays import Array, FloatArray
 from epiroam.numerics.jit import borrowing, kernel
@@ -52,5 +52,5 @@ def _run(work: Workspace, seed: Array, burn_in_steps: int, steps: FloatArray, la
                 rightward ^= turn == REVERSE
                 if ring.gaps[0 if rightward else -1] > 0:
                     site += 1 if rightward else -1
-            skip_jammed.update(ring, work.roster, particle, turn)
+            update(work, particle, turn)
         _paint(work, site, lattice[row])

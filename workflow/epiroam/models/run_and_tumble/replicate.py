@@ -6,8 +6,10 @@ A clock counts updates, M to a step. It is a float, so that "never" is infinity,
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from epiroam.models.run_and_tumble import every_update, outbreak, skip_jammed
-from epiroam.models.run_and_tumble.batches import Batch, new_batch, seed_batch
+from epiroam.models.run_and_tumble.batches import FLIP, Batch, new_batch, seed_batch
 from epiroam.models.run_and_tumble.outbreak import Outbreak, new_outbreak
 from epiroam.models.run_and_tumble.parameters import Swarm
 from epiroam.models.run_and_tumble.ring import (
@@ -21,7 +23,7 @@ from epiroam.models.run_and_tumble.ring import (
     scatter,
 )
 from epiroam.models.run_and_tumble.skip_jammed import Roster, new_roster
-from epiroam.numerics.arrays import Array
+from epiroam.numerics.arrays import Array, IntArray
 from epiroam.numerics.jit import borrowing, borrowing_inline
 from epiroam.numerics.random import State
 
@@ -31,6 +33,7 @@ class Workspace(NamedTuple):
 
     ring: Ring
     roster: Roster
+    strides: IntArray
     batch: Batch
     outbreak: Outbreak
     skipping: bool
@@ -38,14 +41,23 @@ class Workspace(NamedTuple):
 
 def new_workspace(swarm: Swarm, skipping: bool) -> Workspace:
     ring = new_ring(swarm.sites, swarm.particles, swarm.tumble_rate)
-    return Workspace(ring, new_roster(ring), new_batch(), new_outbreak(swarm.particles, swarm.recovery_rate), skipping)
+    strides, epidemic = np.empty(swarm.particles, np.int64), new_outbreak(swarm.particles, swarm.recovery_rate)
+    return Workspace(ring, new_roster(ring), strides, new_batch(), epidemic, skipping)
 
 
 @borrowing_inline
 def _advance(work: Workspace, clock: float, until: float, watching: bool) -> tuple[float, int, int]:
     if work.skipping:
         return skip_jammed.advance(work.ring, work.roster, work.batch, clock, until, watching)
-    return every_update.advance(work.ring, work.batch, clock, until, watching)
+    return every_update.advance(work.ring, work.strides, work.batch, clock, until, watching)
+
+
+@borrowing_inline
+def update(work: Workspace, particle: int, turn: int) -> None:
+    if work.skipping:
+        skip_jammed.update(work.ring, work.roster, particle, turn)
+    else:
+        every_update.update(work.ring, work.strides, particle, FLIP if turn else 0)
 
 
 @borrowing
@@ -53,6 +65,7 @@ def burn_in(work: Workspace, state: State, steps: int, cluster_counts: Array) ->
     """Scatter the particles and move them for `steps`. Count the clusters at even intervals, both ends included."""
     state = seed_batch(work.batch, scatter(work.ring, state))
     skip_jammed.wake_all(work.roster)
+    every_update.set_strides(work.ring, work.strides)
     clock = 0.0
     for stage in range(len(cluster_counts)):
         until = float(steps * stage // (len(cluster_counts) - 1) * len(work.ring.gaps))
@@ -92,5 +105,5 @@ def run_epidemic(work: Workspace, state: State) -> None:
             clock, next_cure = next_cure, next_cure + wait
         outbreak.ignore_fronts(epidemic, ring)
         outbreak.infect_and_recover(epidemic, ring, particle, cures, clock)
-        skip_jammed.update(ring, work.roster, particle, turn)
+        update(work, particle, turn)
     outbreak.recover_the_rest(epidemic, state, clock)
