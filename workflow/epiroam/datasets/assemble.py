@@ -56,7 +56,7 @@ class Assembly:
             return self._add_failure(key, index, column)
         unit = self._reader.unit(blocks[0])
         self._count_time(key, unit.seconds)
-        return self._collector.add(index, column, Result(unit.values, unit.flag))
+        return self._collector.add(index, column, demand.runner.explained(Result(unit.values, unit.flag)))
 
     def _add_replicates(self, demand: Demand, point: Parameters, index: int, column: int) -> None:
         key = demand.keys.key(point)

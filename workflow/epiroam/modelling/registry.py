@@ -5,7 +5,7 @@ import pkgutil
 import sys
 import traceback
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from importlib import import_module, metadata
 from pathlib import Path
 from types import ModuleType
@@ -30,6 +30,10 @@ class Loaded:
     def label(self) -> str:
         """What a config calls it, less the folder."""
         return Path(self.origin).name
+
+    @cached_property
+    def is_built_in(self) -> bool:
+        return self.origin in built_in_names() and self.model is load_named(self.origin).model
 
     @property
     def versions(self) -> dict[str, int | str]:

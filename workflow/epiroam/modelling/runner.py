@@ -1,21 +1,27 @@
 """Call a model's methods, and check what they hand back."""
 
+import inspect
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import AbstractContextManager
-from functools import cache
-from typing import Any
+from functools import cache, cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
 from epiroam.modelling.interface import Derived, Formula, Method, Result, Samples, Simulation
 from epiroam.modelling.lazy import Lazy
+from epiroam.modelling.masks import with_masks_restored
 from epiroam.modelling.parameters import Parameters
 from epiroam.modelling.registry import Loaded
+from epiroam.modelling.returned import Expected, checked_samples
 from epiroam.numerics.arrays import Array, FloatArray
 from epiroam.numerics.statistics import Estimate
 from epiroam.numerics.streams import Streams
+
+if TYPE_CHECKING:
+    from epiroam.modelling.randomness import Guard
 
 _NO_TIMES = np.empty(0)
 _UNSTATED_SECONDS = 1e-3
@@ -31,7 +37,10 @@ class Runner:
         self.times.flags.writeable = False
         # A method is never shown what is not in its key.
         self._keyed_times = _NO_TIMES if "times" in self.stored.ignores else self.times
-        self._dims = {observable.name: observable.dims for observable in loaded.reported(method)}
+        self._loaded = loaded
+        self._expected = Expected(method.name, loaded.reported(method), len(self.times))
+        # Told the count of replicates before each call of a simulation. `sample` may call it again to check it.
+        self.before_call: Callable[[int], None] = lambda count: None
 
     def skip_reason(self, point: Parameters) -> str | None:
         own = self.method.skip and self.method.skip(point, self.times)
@@ -59,44 +68,42 @@ class Runner:
 
     def solve(self, point: Parameters) -> Result:
         assert isinstance(self.method, Formula)
-        result = self._checked(self.method.compute(point, self._keyed_times.copy()))
+        result = self._expected.checked(self.method.compute(point, self._keyed_times.copy()))
         if any(isinstance(value, Estimate) for value in result.values.values()):
             raise TypeError("a formula has no standard error; report its error as an observable of its own")
-        return result
+        return self._expected.explained(result)
+
+    def explained(self, result: Result) -> Result:
+        """A formula's stored result, with a reason for any NaN that was stored without one."""
+        return self._expected.explained(result)
 
     def sample(self, point: Parameters, stream: str, start: int, stop: int) -> dict[str, Array]:
+        simulation = self.stored
+        assert isinstance(simulation, Simulation)
+
+        def draw(streams: Streams) -> dict[str, Array]:
+            self.before_call(len(streams))
+            return checked_samples(simulation.sample(point, self._keyed_times.copy(), streams), len(streams))
+
+        if self._loaded.is_built_in:
+            return draw(Streams(stream, start, stop))
+        return self._guard.sample(draw, stream, start, stop)
+
+    @cached_property
+    def _guard(self) -> "Guard":
+        from epiroam.modelling.randomness import Guard
+
         assert isinstance(self.stored, Simulation)
-        drawn = self.stored.sample(point, self._keyed_times.copy(), Streams(stream, start, stop))
-        samples = {name: np.asarray(values) for name, values in drawn.items()}
-        for name, values in samples.items():
-            if values.dtype.kind not in "biuf" or values.shape[:1] != (stop - start,) or not name.isidentifier():
-                raise ValueError(f"the samples {name!r} need a plain name and a row of numbers for each stream")
-        return samples
+        own = getattr(inspect.unwrap(self.stored.sample), "__globals__", {})
+        timings = [observable.name for observable in self._loaded.model.observables if observable.diagnostic]
+        return Guard(lambda: [own], timings)
 
     def summarise(self, point: Parameters, samples: Samples) -> Result:
         assert not isinstance(self.method, Formula)
         function = self.method.compute if isinstance(self.method, Derived) else self.method.summarise
-        return self._checked(function(point, self.times.copy(), samples))
-
-    def _checked(self, outcome: Any) -> Result:
-        values, flag = (outcome.values, outcome.flag) if isinstance(outcome, Result) else (outcome, None)
-        if type(values) is not dict and not isinstance(values, Mapping):
-            raise TypeError(f"method {self.method.name} must return a dict of values by observable")
-        checked: dict[str, Any] = {}
-        for name, value in values.items():
-            dims = self._dims.get(name)
-            if dims is None:
-                raise ValueError(
-                    f"method {self.method.name} returned {name!r}, which it does not list as an observable"
-                )
-            if not dims and isinstance(value, float):
-                checked[name] = value
-            elif "time" not in dims or len(self.times):
-                array = np.asarray(value.value if isinstance(value, Estimate) else value, dtype=float)
-                if array.ndim != len(dims) or ("time" in dims and array.shape[dims.index("time")] != len(self.times)):
-                    raise ValueError(f"{name} has the shape {array.shape}, which does not fit its dimensions {dims}")
-                checked[name] = value if isinstance(value, Estimate) else array
-        return Result(checked, flag)
+        if not self._loaded.is_built_in:
+            samples = {name: with_masks_restored(values) for name, values in samples.items()}
+        return self._expected.explained(self._expected.checked(function(point, self.times.copy(), samples)), samples)
 
 
 def join_samples(blocks: Sequence[Samples]) -> dict[str, Array]:

@@ -19,13 +19,23 @@ class Estimate:
 
 
 def mean_of(samples: ArrayLike) -> Estimate:
-    """The mean. One replicate has no standard error, and a NaN in any replicate gives NaN."""
+    """The mean, without what is masked. One replicate has no standard error, and a NaN in any replicate gives NaN."""
+    if np.any(getattr(samples, "mask", False)) and isinstance(samples, np.ma.MaskedArray):
+        return _mean_of_unmasked(np.asarray(samples, dtype=float), ~np.ma.getmaskarray(samples))
     values = np.asarray(samples, dtype=float)
     count = len(values)
     with np.errstate(invalid="ignore"):
         mean = values.mean(axis=0)
         stderr = values.std(axis=0, ddof=1) / np.sqrt(count) if count > 1 else np.full_like(mean, np.nan)
     return Estimate(mean, stderr, values)
+
+
+def _mean_of_unmasked(values: Array, kept: Array) -> Estimate:
+    count = kept.sum(axis=0)
+    with np.errstate(invalid="ignore", divide="ignore"):
+        mean = values.sum(axis=0, where=kept) / count
+        variance = ((values - mean) ** 2).sum(axis=0, where=kept) / (count - 1)
+        return Estimate(mean, np.sqrt(variance / count), np.where(kept, values, np.nan))
 
 
 def spread_of(samples: ArrayLike) -> Estimate:

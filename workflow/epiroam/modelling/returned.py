@@ -1,0 +1,127 @@
+"""Check what a method hands back, and give every NaN in it a reason."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from epiroam.modelling.interface import Observable, Result, Samples, Values
+from epiroam.modelling.masks import marks, with_masks_marked
+from epiroam.numerics.arrays import Array
+from epiroam.numerics.statistics import Estimate
+
+
+class Expected:
+    """The observables that one method owes. Without times, curves are not among them."""
+
+    def __init__(self, method: str, observables: Sequence[Observable], times: int) -> None:
+        self._method, self._times = method, times
+        self._listed = {observable.name: observable for observable in observables}
+        self._owed = [observable.name for observable in observables if times or "time" not in observable.dims]
+
+    def checked(self, outcome: Any) -> Result:
+        values, flag = (outcome.values, outcome.flag) if isinstance(outcome, Result) else (outcome, None)
+        if type(values) is not dict and not isinstance(values, Mapping):
+            raise TypeError(f"method {self._method} must return a dict of values by observable")
+        if flag and not isinstance(flag, str):
+            raise TypeError(f"the flag of method {self._method} must be text that gives the reason")
+        checked: dict[str, Any] = {}
+        for name, value in values.items():
+            if name not in self._listed:
+                raise ValueError(f"method {self._method} returned {name!r}, which it does not list as an observable")
+            dims = self._listed[name].dims
+            if not dims and isinstance(value, float):
+                checked[name] = value
+            elif "time" not in dims or self._times:
+                array = _real(name, value.value if isinstance(value, Estimate) else value)
+                if array.ndim != len(dims) or ("time" in dims and array.shape[dims.index("time")] != self._times):
+                    raise ValueError(f"{name} has the shape {array.shape}, which does not fit its dimensions {dims}")
+                checked[name] = _real_estimate(name, array, value) if isinstance(value, Estimate) else array
+        return Result(checked, flag or None)
+
+    def explained(self, result: Result, samples: Samples | None = None) -> Result:
+        """`result`, flagged if it has a NaN or rests on masked replicates. A method's own flag is reason enough."""
+        if result.flag:
+            return result
+        values = result.values
+        odd = [name for name in self._owed if _is_odd(values.get(name))]
+        reasons = self._reasons(odd, values, samples or {}) if odd else []
+        if samples:
+            reasons += [
+                _counted(name, drawn.mask, "masked")
+                for name, drawn in samples.items()
+                if hasattr(drawn, "mask") and not (name in self._listed and self._listed[name].among)
+            ]
+        return Result(values, "; ".join(reasons)) if reasons else result
+
+    def _reasons(self, odd: list[str], values: Values, samples: Samples) -> list[str]:
+        gaps = {name: np.isnan(drawn) for name, drawn in samples.items() if drawn.dtype.kind == "f"}
+        gaps = {name: np.ma.filled(found, False) if hasattr(found, "mask") else found for name, found in gaps.items()}
+        gaps = {name: found for name, found in gaps.items() if found.any()}
+        count = len(next(iter(samples.values()), ()))
+        names: dict[str, list[str]] = {}
+        for name in odd:
+            names.setdefault(_cause(values.get(name), count), []).append(name)
+        counted = [name for name in names.get(_NAN, ()) if name in gaps]
+        names[_NAN] = [name for name in names.get(_NAN, ()) if name not in gaps]
+        reasons = [cause.format(", ".join(some)) for cause, some in names.items() if some]
+        return reasons + [_counted(name, gaps[name], "NaN") for name in (gaps if names[_NAN] else counted)]
+
+
+_NAN = "the method gave no number for {}"
+
+
+def _cause(value: Any, replicates: int) -> str:
+    if value is None:
+        return "the method did not return {}"
+    array = np.asarray(value.value if isinstance(value, Estimate) else value)
+    if marks(array) is not None:
+        return "the method masked {}"
+    if np.isnan(array).any():
+        return _NAN
+    return "one replicate gives no standard error of {}" if replicates == 1 else "there is no standard error of {}"
+
+
+def _is_odd(value: Any) -> bool:
+    if isinstance(value, float):
+        return value != value
+    if isinstance(value, Estimate):
+        return _is_odd(value.value) or _is_odd(value.stderr)
+    return value is None or bool(np.isnan(value).any())
+
+
+def _counted(name: str, found: Array, what: str) -> str:
+    rows = found.reshape(len(found), -1).any(axis=1)
+    return f"{name} is {what} in {np.count_nonzero(rows)} of {len(rows)} replicates"
+
+
+def _real(name: str, value: Any) -> Array:
+    array = with_masks_marked(value)
+    if array.dtype.kind == "c" or (array.dtype.kind == "O" and any(map(np.iscomplexobj, array.flat))):
+        raise ValueError(f"{name} is complex; return its real part or its modulus, whichever is meant")
+    try:
+        return np.asarray(array, dtype=float)
+    except (TypeError, ValueError):
+        raise TypeError(f"{name} is not a number or an array of numbers") from None
+
+
+def _real_estimate(name: str, value: Array, given: Estimate) -> Estimate:
+    stderr = _real(f"the standard error of {name}", given.stderr)
+    if stderr.shape != value.shape and np.broadcast_shapes(stderr.shape, value.shape) != value.shape:
+        raise ValueError(f"the standard error of {name} has the shape {stderr.shape}, and not {value.shape}")
+    samples = given.samples
+    if samples is not None and (type(samples) is not np.ndarray or samples.dtype.kind not in "biuf"):
+        samples = _real(f"a sample of {name}", samples)
+    return Estimate(value[()], stderr[()], samples)
+
+
+def checked_samples(drawn: Any, count: int) -> dict[str, Array]:
+    if not isinstance(drawn, Mapping):
+        raise TypeError("a simulation must return a dict of samples by name")
+    samples = {name: with_masks_marked(values) for name, values in drawn.items()}
+    for name, values in samples.items():
+        if values.dtype.kind == "c":
+            _real(name, values)
+        if values.dtype.kind not in "biuf" or values.shape[:1] != (count,) or not str(name).isidentifier():
+            raise ValueError(f"the samples {name!r} need a plain name and a row of numbers for each stream")
+    return samples
