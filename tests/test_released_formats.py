@@ -35,6 +35,7 @@ def test_a_built_in_model_is_recomputed_only_if_its_version_has_risen(old):
     now = old.dataset("chain")
     assert (missing == 0) == (now.attrs["model_versions"] == then.attrs["model_versions"])
     if not missing:
+        now["status"] = now["status"].str.replace(", with gaps: .*", "")
         xr.testing.assert_allclose(now[list(then.data_vars)], then, rtol=1e-12)
 
 

@@ -20,8 +20,10 @@ def model_of(method, **options):
     return Model(name="m", parameters=Inputs, observables=[Observable("y", "y", **options)], methods=[method])
 
 
-def solved(outcome, times=None):
-    model = model_of(Formula(name="work", compute=lambda point, times: outcome), dims=("time",) if times else ())
+def solved(outcome, times=None, **options):
+    model = model_of(
+        Formula(name="work", compute=lambda point, times: outcome), dims=("time",) if times else (), **options
+    )
     return epiroam.evaluate(model, "work", times=times)
 
 
@@ -49,6 +51,11 @@ def test_a_formulas_nan_has_a_reason(outcome, reason):
     dataset = solved(outcome)
     assert np.isnan(dataset.y)
     assert dataset.status == f"done, flagged: {reason}"
+
+
+def test_a_nan_that_the_model_foresees_is_explained_without_a_flag():
+    assert solved({"y": np.nan}, gaps="no wave").status == "done, with gaps: y: no wave"
+    assert solved({"y": 1.0}, gaps="no wave").status == "done"
 
 
 @pytest.mark.parametrize("curve", [np.ma.masked_equal([1, -9], -9), [1, np.ma.masked]])
@@ -91,7 +98,7 @@ def test_nan_replicates_are_counted():
     runner = runner_of(lambda streams: [np.nan if rng.random() < 0.3 else 1.0 for rng in streams])
     count = np.isnan(runner.sample(Inputs(), "s", 0, 20)["y"]).sum()
     assert summary(runner, 20, 20).flag == f"y is NaN in {count} of 20 replicates"
-    assert summary(runner_of(lambda streams: [1.0]), 1, 1).flag == "one replicate gives no standard error of y"
+    assert summary(runner_of(lambda streams: [1.0]), 1, 1).gaps == "one replicate gives no standard error of y"
 
 
 SHARED = np.random.default_rng(1)

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import IO
 
 from epiroam._version import __version__
@@ -75,7 +76,7 @@ class Assembly:
             return None
         flags = (result.flag, self._reader.unit(record).flag if record else None)
         self._collector.replicates[index, column] = count
-        return self._collector.add(index, column, Result(result.values, "; ".join(filter(None, flags))))
+        return self._collector.add(index, column, replace(result, flag="; ".join(filter(None, flags))))
 
     def _add_failure(self, key: bytes, index: int, column: int) -> None:
         if key in self._failures:

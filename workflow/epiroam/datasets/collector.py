@@ -15,6 +15,7 @@ from epiroam.datasets.spool import Spool
 from epiroam.modelling.flags import SPARED
 from epiroam.modelling.interface import Method
 from epiroam.modelling.registry import Loaded
+from epiroam.modelling.returned import WithGaps
 from epiroam.models import Derived, Estimate, Formula, Model, Observable, Result
 from epiroam.numerics.arrays import Array
 
@@ -68,7 +69,7 @@ class Collector:
         self._spools[name].put(point * len(self._methods) + method, np.asarray(value))
 
     def add(self, point: int, method: int, result: Result) -> None:
-        self.status[point, method] = status.done(result.flag)
+        self.status[point, method] = status.done(result.flag, result.gaps if isinstance(result, WithGaps) else "")
         for name, value in result.values.items():
             if not isinstance(value, Estimate):
                 self.put(name, point, method, value)

@@ -55,7 +55,8 @@ class Observable:
     `proportion` marks a share of replicates, which is compared with an exact value by the binomial law.
     `diagnostic` keeps it out of default figures and of comparisons between methods. An observable named
     `<other>_error` is a solver's estimate of its own absolute error in `<other>`. If a simulated value rests on only
-    some of the replicates, `among` names the scalar observable that counts them.
+    some of the replicates, `among` names the scalar observable that counts them. `gaps` says why it can be NaN
+    where nothing is wrong; without that, a NaN flags its result.
     """
 
     name: str
@@ -66,6 +67,7 @@ class Observable:
     proportion: bool = field(default=False, kw_only=True)
     diagnostic: bool = field(default=False, kw_only=True)
     among: str = field(default="", kw_only=True)
+    gaps: str = field(default="", kw_only=True)
 
 
 @dataclass(frozen=True, kw_only=True)

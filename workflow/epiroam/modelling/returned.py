@@ -1,6 +1,7 @@
 """Check what a method hands back, and give every NaN in it a reason."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,12 +11,30 @@ from epiroam.modelling.masks import marks, with_masks_marked
 from epiroam.numerics.arrays import Array
 from epiroam.numerics.statistics import Estimate
 
+_CAUSES = _NAN, _ABSENT, _MASKED, _LONE, _NO_ERROR = (
+    "the method gave no number for {}",
+    "the method did not return {}",
+    "the method masked {}",
+    "one replicate gives no standard error of {}",
+    "there is no standard error of {}",
+)
+
+
+@dataclass(frozen=True)
+class WithGaps(Result):
+    """A result whose numbers are sound, with the reason why some are missing."""
+
+    gaps: str = ""
+
 
 class Expected:
-    """The observables that one method owes. Without times, curves are not among them."""
+    """The observables that one method owes. Without times, curves are not among them.
 
-    def __init__(self, method: str, observables: Sequence[Observable], times: int) -> None:
-        self._method, self._times = method, times
+    A NaN that the model did not foresee flags its result, unless the model is `vetted` to flag its own doubts.
+    """
+
+    def __init__(self, method: str, observables: Sequence[Observable], times: int, vetted: bool) -> None:
+        self._method, self._times, self._vetted = method, times, vetted
         self._listed = {observable.name: observable for observable in observables}
         self._owed = [observable.name for observable in observables if times or "time" not in observable.dims]
 
@@ -40,46 +59,52 @@ class Expected:
         return Result(checked, flag or None)
 
     def explained(self, result: Result, samples: Samples | None = None) -> Result:
-        """`result`, flagged if it has a NaN or rests on masked replicates. A method's own flag is reason enough."""
+        """`result` with the reasons for its NaNs and masked replicates. A method's own flag is reason enough."""
         if result.flag:
             return result
-        values = result.values
-        odd = [name for name in self._owed if _is_odd(values.get(name))]
-        reasons = self._reasons(odd, values, samples or {}) if odd else []
-        if samples:
-            reasons += [
-                _counted(name, drawn.mask, "masked")
-                for name, drawn in samples.items()
-                if hasattr(drawn, "mask") and not (name in self._listed and self._listed[name].among)
-            ]
-        return Result(values, "; ".join(reasons)) if reasons else result
+        odd = [name for name in self._owed if _is_odd(result.values.get(name))]
+        if not odd and not samples:
+            return result
+        reasons = [*self._nan_reasons(odd, result.values, samples or {}), *self._mask_reasons(samples or {})]
+        flags = [text for text, foreseen in reasons if not (foreseen or self._vetted)]
+        text = "; ".join(text for text, _ in reasons)
+        return Result(result.values, text) if flags else WithGaps(result.values, gaps=text)
 
-    def _reasons(self, odd: list[str], values: Values, samples: Samples) -> list[str]:
-        gaps = {name: np.isnan(drawn) for name, drawn in samples.items() if drawn.dtype.kind == "f"}
-        gaps = {name: np.ma.filled(found, False) if hasattr(found, "mask") else found for name, found in gaps.items()}
-        gaps = {name: found for name, found in gaps.items() if found.any()}
+    def _nan_reasons(self, odd: list[str], values: Values, samples: Samples) -> Iterator[tuple[str, bool]]:
+        """Each reason, and whether the model foresaw it."""
         count = len(next(iter(samples.values()), ()))
-        names: dict[str, list[str]] = {}
+        causes: dict[str, list[str]] = {}
         for name in odd:
-            names.setdefault(_cause(values.get(name), count), []).append(name)
-        counted = [name for name in names.get(_NAN, ()) if name in gaps]
-        names[_NAN] = [name for name in names.get(_NAN, ()) if name not in gaps]
-        reasons = [cause.format(", ".join(some)) for cause, some in names.items() if some]
-        return reasons + [_counted(name, gaps[name], "NaN") for name in (gaps if names[_NAN] else counted)]
+            cause = _cause(values.get(name), count)
+            causes.setdefault(cause if cause == _LONE else self._listed[name].gaps or cause, []).append(name)
+        unexplained = causes.pop(_NAN, [])
+        for cause, names in causes.items():
+            listed = ", ".join(names)
+            yield (cause.format(listed), cause == _LONE) if cause in _CAUSES else (f"{listed}: {cause}", True)
+        if not unexplained:
+            return
+        found = {name: np.isnan(drawn) & ~np.asarray(getattr(drawn, "mask", False)) for name, drawn in samples.items()}
+        found = {name: np.asarray(where) for name, where in found.items() if np.asarray(where).any()}
+        if rest := [name for name in unexplained if name not in found]:
+            yield _NAN.format(", ".join(rest)), False
+        yield from ((_counted(name, found[name], "NaN"), False) for name in (found if rest else unexplained))
 
-
-_NAN = "the method gave no number for {}"
+    def _mask_reasons(self, samples: Samples) -> Iterator[tuple[str, bool]]:
+        for name, drawn in samples.items():
+            if hasattr(drawn, "mask"):
+                observable = self._listed.get(name)
+                yield _counted(name, drawn.mask, "masked"), bool(observable and (observable.among or observable.gaps))
 
 
 def _cause(value: Any, replicates: int) -> str:
     if value is None:
-        return "the method did not return {}"
+        return _ABSENT
     array = np.asarray(value.value if isinstance(value, Estimate) else value)
     if marks(array) is not None:
-        return "the method masked {}"
+        return _MASKED
     if np.isnan(array).any():
         return _NAN
-    return "one replicate gives no standard error of {}" if replicates == 1 else "there is no standard error of {}"
+    return _LONE if replicates == 1 else _NO_ERROR
 
 
 def _is_odd(value: Any) -> bool:

@@ -38,7 +38,7 @@ class Runner:
         # A method is never shown what is not in its key.
         self._keyed_times = _NO_TIMES if "times" in self.stored.ignores else self.times
         self._loaded = loaded
-        self._expected = Expected(method.name, loaded.reported(method), len(self.times))
+        self._expected = Expected(method.name, loaded.reported(method), len(self.times), loaded.is_built_in)
         # Told the count of replicates before each call of a simulation. `sample` may call it again to check it.
         self.before_call: Callable[[int], None] = lambda count: None
 
@@ -71,10 +71,10 @@ class Runner:
         result = self._expected.checked(self.method.compute(point, self._keyed_times.copy()))
         if any(isinstance(value, Estimate) for value in result.values.values()):
             raise TypeError("a formula has no standard error; report its error as an observable of its own")
-        return self._expected.explained(result)
+        return result
 
     def explained(self, result: Result) -> Result:
-        """A formula's stored result, with a reason for any NaN that was stored without one."""
+        """A formula's result, with a reason for any NaN. This is added when it is read, and is not stored."""
         return self._expected.explained(result)
 
     def sample(self, point: Parameters, stream: str, start: int, stop: int) -> dict[str, Array]:
