@@ -8,6 +8,8 @@ from epiroam.config.grid import LABEL, Columns, Grid
 
 # The names of the factors that hold several inputs, which are correlated and so are drawn and ranked as one.
 TRACKS, POSTERIOR = "tracks", "posterior"
+# The table in which a study with observations leaves its weights for the studies that draw from it.
+WEIGHTS_FILE, WEIGHT = "posterior.csv", "weight"
 # With fewer effective samples than this, the ends of a 95% interval rest on less than one case each.
 FEW_SAMPLES = 40
 

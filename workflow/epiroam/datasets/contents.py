@@ -43,6 +43,7 @@ class Contents:
     data_vars: dict[str, Variable]
     coords: dict[str, Variable]
     attrs: dict[str, Any] = field(default_factory=dict)
+    groups: dict[str, "Contents"] = field(default_factory=dict)
 
     @classmethod
     def of(cls, dataset: "xr.Dataset") -> "Contents":

@@ -22,17 +22,19 @@ ARCHIVE_FORMAT_VERSION = 1
 _MEMBER_BYTES = 2**30
 
 
-def open_study(path: str | os.PathLike[str], study: str | None = None) -> xr.Dataset:
+def open_study(path: str | os.PathLike[str], study: str | None = None, *, group: str | None = None) -> xr.Dataset:
     """A study's dataset, loaded into memory and checked against its checksums.
 
     `path` is a study's folder or its `data.zarr`; or a results folder or an archive, with `study` naming one of
-    several studies. Nothing is unpacked, and no code in an archive is run. Raises ValueError if the study is missing
-    or damaged.
+    several studies. `group` opens a part of the analysis instead: `uncertainty`, `weights`, `sensitivity` or
+    `threshold`. Nothing is unpacked, and no code in an archive is run. Raises ValueError if the study is missing or
+    damaged.
     """
     path = Path(path)
     if path.is_file():
         with open_archive(path) as archive:
-            return archived(archive, _choose(archive_index(archive)["studies"], study, path)).load()
+            stored = archived(archive, _choose(archive_index(archive)["studies"], study, path))
+            return (stored.group(group) if group else stored).load()
     if not path.is_dir():
         raise BadInput(f"{path} does not exist")
     if (path / DATASET).is_dir():
@@ -40,12 +42,24 @@ def open_study(path: str | os.PathLike[str], study: str | None = None) -> xr.Dat
         path /= DATASET
     elif not (path / ".zgroup").exists():
         path = path / _choose(sorted(found.parent.name for found in path.glob(f"*/{DATASET}")), study, path) / DATASET
-    return _stored(path).load()
+    return _stored(path).group(group).load() if group else _from(path, _stored(path).load())
 
 
 def open_lazily(folder: Path) -> xr.Dataset:
     """The dataset in a study's folder, which may be larger than memory: select from a variable before you use it."""
-    return _stored(folder / DATASET).open()
+    return _from(folder / DATASET, _stored(folder / DATASET).open())
+
+
+def open_groups(path: Path) -> dict[str, xr.Dataset]:
+    """Each group of a `data.zarr`, lazily."""
+    stored = _stored(path)
+    return {name: stored.group(name).open() for name in stored.groups}
+
+
+def _from(path: Path, dataset: xr.Dataset) -> xr.Dataset:
+    """As xarray does, note where it was read from."""
+    dataset.encoding["source"] = str(path)
+    return dataset
 
 
 def _stored(path: Path) -> StoredDataset:

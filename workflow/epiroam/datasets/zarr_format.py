@@ -2,7 +2,7 @@
 
 import hashlib
 import itertools
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
@@ -37,6 +37,11 @@ def boxes(shape: Sequence[int]) -> Iterator[tuple[range, ...]]:
 
 def chunk_name(variable: str, numbers: Sequence[int]) -> str:
     return f"{variable}/{'.'.join(map(str, numbers)) or 0}"
+
+
+def group_folder(group: str, variables: Container[str]) -> str:
+    """A group's own name, unless a model has a parameter or an observable of that name."""
+    return f"_{group}" if group in variables else group
 
 
 class Checksum:

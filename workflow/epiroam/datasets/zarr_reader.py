@@ -14,7 +14,7 @@ from xarray.core import indexing
 
 from epiroam.common import limits
 from epiroam.common.errors import BadInput
-from epiroam.datasets.zarr_format import DIMENSIONS, FORMAT_VERSION, Checksum, boxes, chunk_name
+from epiroam.datasets.zarr_format import DIMENSIONS, FORMAT_VERSION, Checksum, boxes, chunk_name, group_folder
 from epiroam.numerics.arrays import Array
 from epiroam.store.chunks import unpacked
 
@@ -29,26 +29,37 @@ _LOADED_CELLS = 2**23
 class StoredDataset:
     """The dataset in some `files`, which messages call `place`."""
 
-    def __init__(self, files: Files, place: str) -> None:
-        self._place = place
+    def __init__(self, files: Files, place: str, inside: str = "") -> None:
+        self._files, self._place = files, place
         with _blamed(place):
             if (text := files(".zmetadata")) is None:
                 raise FileNotFoundError("it has no .zmetadata")
             metadata = json.loads(text)["metadata"]
+            metadata = {name.removeprefix(inside): entry for name, entry in metadata.items() if name.startswith(inside)}
             self._attrs = dict(metadata[".zattrs"])
             if (version := self._attrs["format_version"]) > FORMAT_VERSION:
                 raise BadInput(f"{place} has dataset format {version}, which needs a newer epiroam")
             # Zarr does not keep the order of variables, but the checksums do.
             self._checksums = dict(json.loads(self._attrs["checksums"]))
-            self._arrays = {name: _StoredArray(name, metadata, files, place) for name in self._checksums}
+            self._arrays = {
+                name: _StoredArray(name, metadata, lambda file: files(inside + file), place) for name in self._checksums
+            }
+            self.groups: list[str] = self._attrs.get("groups", "").split()
             self._coordinates = {name for name, array in self._arrays.items() if array.dims == (name,)}
             for attrs in (self._attrs, *(array.attrs for array in self._arrays.values())):
                 self._coordinates.update(attrs.pop("coordinates", "").split())
+
+    def group(self, name: str) -> "StoredDataset":
+        if name not in self.groups:
+            raise BadInput(f"{self._place} has no group {name!r}; it has {', '.join(self.groups) or 'none'}")
+        return StoredDataset(self._files, self._place, group_folder(name, self._arrays) + "/")
 
     def check(self) -> None:
         """Compare every variable with its checksum, without keeping it."""
         for name, array in self._arrays.items():
             self._check(name, map(array.take, boxes(array.shape)))
+        for name in self.groups:
+            self.group(name).check()
 
     def load(self) -> xr.Dataset:
         return self._dataset(set(self._arrays))

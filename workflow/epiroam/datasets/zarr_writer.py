@@ -9,13 +9,30 @@ from typing import Any
 import numpy as np
 
 from epiroam.datasets.contents import Contents, Variable
-from epiroam.datasets.zarr_format import DIMENSIONS, FORMAT_VERSION, Checksum, boxes, chunk_name, chunk_shape
+from epiroam.datasets.zarr_format import (
+    DIMENSIONS,
+    FORMAT_VERSION,
+    Checksum,
+    boxes,
+    chunk_name,
+    chunk_shape,
+    group_folder,
+)
 from epiroam.store.chunks import GROUP, array_metadata, as_json, packed
 
 _LEVEL = 3
 
 
 def write_dataset(dataset: Contents, folder: Path) -> None:
+    metadata = _write_group(dataset, folder)
+    metadata[".zmetadata"] = {"metadata": dict(metadata), "zarr_consolidated_format": 1}
+    written: dict[bytes, Path] = {}
+    for name, content in metadata.items():
+        _write_or_link(folder / name, as_json(content), written)
+
+
+def _write_group(dataset: Contents, folder: Path) -> dict[str, Any]:
+    """Writes the chunks, and returns the metadata by file."""
     folder.mkdir()
     metadata: dict[str, Any] = {".zgroup": GROUP}
     checksums = {}
@@ -29,10 +46,12 @@ def write_dataset(dataset: Contents, folder: Path) -> None:
             attributes["coordinates"] = " ".join(own)
         metadata |= {f"{name}/.zarray": described, f"{name}/.zattrs": attributes}
     metadata[".zattrs"] = dataset.attrs | {"format_version": FORMAT_VERSION, "checksums": json.dumps(checksums)}
-    metadata[".zmetadata"] = {"metadata": dict(metadata), "zarr_consolidated_format": 1}
-    written: dict[bytes, Path] = {}
-    for name, content in metadata.items():
-        _write_or_link(folder / name, as_json(content), written)
+    if dataset.groups:
+        metadata[".zattrs"]["groups"] = " ".join(dataset.groups)
+    for group, contents in dataset.groups.items():
+        inner = group_folder(group, dataset.variables)
+        metadata |= {f"{inner}/{name}": entry for name, entry in _write_group(contents, folder / inner).items()}
+    return metadata
 
 
 def _write_chunks(name: str, variable: Variable, folder: Path) -> str:

@@ -1,7 +1,8 @@
-"""What assembling leaves in a study's folder: the dataset and the summary table."""
+"""What assembling leaves in a study's folder: the dataset and its tables."""
 
 import tempfile
 from collections.abc import Callable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from epiroam.config.study import Study
 from epiroam.datasets.assemble import Assembly
 from epiroam.datasets.zarr_format import DATASET
 from epiroam.datasets.zarr_writer import write_dataset
+from epiroam.report.answers.outputs import add_answers
 from epiroam.report.digest import digest
 from epiroam.report.tables import write_summary
 from epiroam.store.reader import Reader
@@ -47,8 +49,10 @@ def write_products(
         assembly = Assembly(study, reader, failures, pending, scratch)
         dataset, seconds = assembly.dataset, assembly.seconds
         del assembly
-        products = Products([folder / DATASET, folder / SUMMARY], digest(dataset), seconds)
-        with replacing(folder / DATASET) as arrays, replacing(folder / SUMMARY) as table:
+        with ExitStack() as writing:
+            arrays, table = (writing.enter_context(replacing(folder / name)) for name in (DATASET, SUMMARY))
+            paths, answers = add_answers(study, dataset, folder, writing)
+            products = Products([folder / DATASET, folder / SUMMARY, *paths], digest(dataset) | answers, seconds)
             write_dataset(dataset, arrays)
             write_summary(dataset, reported, table)
             confirm()

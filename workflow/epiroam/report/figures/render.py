@@ -16,6 +16,7 @@ from epiroam.datasets import status
 from epiroam.modelling import drawing, labels
 from epiroam.modelling.runner import failure_reason
 from epiroam.models import Model
+from epiroam.report.figures.answers import answer_figures
 from epiroam.report.figures.defaults import default_figures
 from epiroam.report.figures.frames import masked, selected
 from epiroam.report.figures.lines import draw_lines
@@ -56,7 +57,9 @@ def render_figures(
     with matplotlib.rc_context():
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_STYLE | {"font.size": style["font_size"]})  # type: ignore[arg-type]
-        for settings in default_figures(dataset) if wanted is None else wanted:
+        named = default_figures(dataset) if wanted is None else wanted
+        answers = [] if wanted == [] else answer_figures(dataset, {settings["name"].lower() for settings in named})
+        for settings in (*answers, *named):
             name, figure = settings["name"], Figure(figsize=(6, 3.5), dpi=_PREVIEW_DPI, layout="constrained")
             remarks = Remarks()
             try:
@@ -82,6 +85,8 @@ def render_figures(
 
 
 def _draw(figure: Figure, dataset: xr.Dataset, model: Model, settings: dict[str, Any], remarks: Remarks) -> str:
+    if "draw" in settings:
+        return str(settings["draw"](figure, remarks))
     select = settings.get("select", {})
     part = selected(dataset, select, settings.get("methods"))
     if chosen := [labels.setting(name, dataset[name].attrs, one[0]) for name, one in select.items() if len(one) == 1]:
