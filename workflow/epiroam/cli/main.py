@@ -9,7 +9,8 @@ import typer
 
 from epiroam._version import __version__
 from epiroam.cli.arguments import Passed, sort_passed
-from epiroam.cli.checkout import DEFAULT_CONFIG, ROOT
+from epiroam.cli.checkout import DEFAULT_CONFIG
+from epiroam.cli.examples import STARTER, examples, write_example
 from epiroam.cli.lock import Lock
 from epiroam.cli.messages import FAILED, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
@@ -115,14 +116,13 @@ def plan(
 
 
 @app.command()
-def init(folder: Annotated[Path, typer.Argument(help="Made if it does not exist.")] = Path()) -> None:
-    """Write a commented config.yaml to start from."""
-    target = folder / "config.yaml"
-    if target.exists() or folder.is_file():
-        raise BadInput(f"{target if target.exists() else folder} already exists, and is left as it is")
-    folder.mkdir(parents=True, exist_ok=True)
-    target.write_bytes((ROOT / "config" / "starter.yaml").read_bytes())
-    say(f"Wrote {target}. Edit it, then: epiroam run {target}")
+def init(
+    folder: Annotated[Path, typer.Argument(help="Made if it does not exist.")] = Path(),
+    example: Annotated[str, typer.Option(metavar="NAME", help=f"One of {', '.join(examples())}.")] = STARTER,
+) -> None:
+    """Write a commented config.yaml to start from, with any files that it needs."""
+    written = write_example(example, folder)
+    say(f"Wrote {', '.join(map(str, written))}. Edit as you like, then: epiroam run {written[0]}")
 
 
 @app.command()
