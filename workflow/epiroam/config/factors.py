@@ -89,6 +89,7 @@ def posterior_factor(known: Known, space: Space, taken: list[str], units: Mappin
     names, remarks = _left_open(offered, space, taken, upstream.name)
     if lacking := [name for name in columns if name not in offered]:
         remarks.append(f"{space.model.name} has no {', '.join(lacking)}, which {upstream.name} also draws.")
+    remarks += _forgotten(upstream, space, [*taken, *names])
     prior = upstream.sampling.repeats or [1.0] * upstream.sampling.size
     weights = np.array(prior if known.weights is None else known.weights, dtype=float)
     if not weights.sum() > 0:
@@ -102,6 +103,21 @@ def posterior_factor(known: Known, space: Space, taken: list[str], units: Mappin
             return {name: _read(space.inputs[name], [columns[name][row] for row in chosen]) for name in names}
 
     return Factor(POSTERIOR, names, 1, draw, remarks)
+
+
+def _forgotten(upstream: Study, space: Space, taken: list[str]) -> list[str]:
+    """A value that was set upstream and falls back to its default here is more often a slip than a scenario."""
+    sets = {group.name: group.sets for group in space.model.groups}
+    given = {sets.get(name, name) for name in taken}
+    lost = {
+        name: value
+        for name, value in upstream.grid.fixed.items()
+        if name in space.inputs and sets.get(name, name) not in given and value != space.inputs[name].default
+    }
+    values = ", ".join(
+        f"{name} = {value:g}" if type(value) is float else f"{name} = {value}" for name, value in lost.items()
+    )
+    return [f"It leaves {', '.join(lost)} at the default, where {upstream.name} has {values}."] if lost else []
 
 
 def _left_open(offered: list[str], space: Space, taken: list[str], source: str) -> tuple[list[str], list[str]]:
