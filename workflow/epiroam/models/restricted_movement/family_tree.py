@@ -18,6 +18,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from epiroam.models.restricted_movement.marks import list_marked
 from epiroam.numerics.arrays import Array, FloatArray, IntArray
 from epiroam.numerics.elementary import bits_of, direction, from_bits, log, open_unit, relaxation
 from epiroam.numerics.jit import helper, inline, kernel
@@ -33,7 +34,7 @@ _FIELDS = ("position", "time", "wait", "pull", "home_variance", "noise", "relaxe
 WORKSPACE = np.dtype(
     [("generators", np.uint64, (4, LANES))]
     + [(name, np.float64, (LANES,)) for name in _FIELDS]
-    + [(name, np.uint32, (LANES,)) for name in ("cell", "forks", "finished", "parents", "vacant")]
+    + [(name, np.uint32, (LANES,)) for name in ("ahead", "forks", "finished", "listed", "parents", "vacant")]
     + [("floor", np.float64, (_CELLS + 2,))],
     align=True,
 )
@@ -103,7 +104,6 @@ def _move(law: Law, lanes: Lanes, count: int) -> None:
         lanes.position[i] += step
         lanes.pull[i] += covariance * precision * surprise - step
         lanes.home_variance[i] *= wander * precision
-        lanes.cell[i] = np.int32(lanes.time[i] * (_CELLS / law.duration))
 
 
 @helper
@@ -114,6 +114,13 @@ def _draw_waits(law: Law, lanes: Lanes, count: int) -> None:
         state, second = word(state)
         _keep_generator(lanes, i, state)
         lanes.wait[i], lanes.child_wait[i] = open_unit(first), open_unit(second)
+    if law.transmission_share == 1:
+        for i in range(count):
+            lanes.wait[i], lanes.child_wait[i] = (
+                log(lanes.wait[i]) * -law.mean_wait,
+                log(lanes.child_wait[i]) * -law.mean_wait,
+            )
+        return
     for i in range(count):
         lanes.wait[i] = _next_event(law, lanes.wait[i])
     for i in range(count):
@@ -121,12 +128,21 @@ def _draw_waits(law: Law, lanes: Lanes, count: int) -> None:
 
 
 @helper
-def _schedule(law: Law, lanes: Lanes, count: int) -> float:
+def _latest_event(lanes: Lanes, count: int) -> float:
+    latest = 0
+    for i in range(count):
+        # Positive doubles are ordered as their bits are, and only a maximum of integers is vectorised.
+        now = lanes.time[i]
+        latest = max(latest, bits_of(now + abs(lanes.wait[i])), bits_of(now + abs(lanes.child_wait[i])))
+    return from_bits(latest)
+
+
+@helper
+def _schedule(law: Law, lanes: Lanes, count: int) -> None:
     """Keep in each lane the infective if it will transmit again, and otherwise its newborn.
 
-    A lane forks if both will, and is finished if neither will. Returns the time of the latest event of either kind.
+    A lane forks if both will, and is finished if neither will.
     """
-    latest = 0
     for i in range(count):
         now, own, child = lanes.time[i], lanes.wait[i], lanes.child_wait[i]
         goes_on, child_transmits = _transmits(law, now, own), _transmits(law, now, child)
@@ -135,23 +151,23 @@ def _schedule(law: Law, lanes: Lanes, count: int) -> float:
         lanes.pull[i] *= goes_on
         lanes.home_variance[i] = lanes.home_variance[i] * goes_on + law.susceptible_variance * (not goes_on)
         lanes.forks[i], lanes.finished[i] = goes_on & child_transmits, not (goes_on | child_transmits)
-        # Positive doubles are ordered as their bits are, and only a maximum of integers is vectorised.
-        latest = max(latest, bits_of(now + abs(own)), bits_of(now + abs(child)))
-    return from_bits(latest)
 
 
 @helper
-def _advance_front(lanes: Lanes, count: int, times: FloatArray, front: FloatArray) -> None:
+def _advance_front(law: Law, lanes: Lanes, count: int, times: FloatArray, front: FloatArray) -> None:
     """Eq. A.5. `floor` is the front at the start of each cell of time, which few transmissions pass."""
-    furthest, first_cell = 0, _CELLS
+    furthest, earliest, cell_rate = 0, bits_of(law.duration), _CELLS / law.duration
     for i in range(count):
-        furthest, first_cell = max(furthest, bits_of(lanes.position[i])), min(first_cell, int(lanes.cell[i]))
-    if from_bits(furthest) <= lanes.floor[first_cell]:
+        furthest, earliest = max(furthest, bits_of(lanes.position[i])), min(earliest, bits_of(lanes.time[i]))
+    lowest = lanes.floor[int(from_bits(earliest) * cell_rate)]
+    if from_bits(furthest) <= lowest:
         return
     for i in range(count):
+        lanes.ahead[i] = lanes.position[i] > lowest
+    for i in lanes.listed[: list_marked(lanes.ahead, count, lanes.listed)]:
         position = lanes.position[i]
-        if position > lanes.floor[lanes.cell[i]]:
-            cell = lanes.cell[i] + 1
+        if position > lanes.floor[int(lanes.time[i] * cell_rate)]:
+            cell = int(lanes.time[i] * cell_rate) + 1
             while cell <= _CELLS and lanes.floor[cell] < position:
                 lanes.floor[cell] = position
                 cell += 1
@@ -162,21 +178,27 @@ def _advance_front(lanes: Lanes, count: int, times: FloatArray, front: FloatArra
 
 
 @helper
-def _turn_over(lanes: Lanes, count: int, stack: FloatArray, waiting: int) -> tuple[int, int]:
-    """Stack the newborns of the lanes that fork, and list the finished lanes."""
-    parents = vacancies = np.uint64(0)
-    for i in range(count):
-        lanes.parents[parents] = lanes.vacant[vacancies] = i
-        parents += lanes.forks[i]
-        vacancies += lanes.finished[i]
-    for k in range(np.int64(parents)):
+def _turn_over(lanes: Lanes, count: int, stack: FloatArray, waiting: int) -> tuple[int, tuple[int, int]]:
+    """Move the newborns of the lanes that fork, last first, to finished lanes, and stack those that are left over.
+
+    Returns the height of the stack, and the range of `vacant` that lists the lanes still to be filled.
+    """
+    parents = list_marked(lanes.forks, count, lanes.parents)
+    vacancies = list_marked(lanes.finished, count, lanes.vacant)
+    moved = min(parents, vacancies)
+    for k in range(moved):
+        # `_schedule` has given a finished lane the pull and the variance of a newborn.
+        i, j = lanes.vacant[np.uint64(k)], lanes.parents[np.uint64(parents - 1 - k)]
+        lanes.position[i], lanes.wait[i] = lanes.position[j], lanes.child_wait[j]
+        lanes.time[i] = lanes.birth[j] + lanes.wait[i]
+    for k in range(parents - moved):
         j, top = lanes.parents[k], np.uint64(waiting + k)
         stack[top, _POSITION], stack[top, _BIRTH], stack[top, _WAIT] = (
             lanes.position[j],
             lanes.birth[j],
             lanes.child_wait[j],
         )
-    return waiting + int(np.int64(parents)), int(np.int64(vacancies))
+    return waiting + parents - moved, (moved, vacancies)
 
 
 @inline
@@ -188,12 +210,15 @@ def _admit(law: Law, lanes: Lanes, i: int, stack: FloatArray, top: np.uint64) ->
 
 
 @helper
-def _refill(law: Law, lanes: Lanes, count: int, vacancies: int, stack: FloatArray, waiting: int) -> tuple[int, int]:
+def _refill(
+    law: Law, lanes: Lanes, count: int, vacant: tuple[int, int], stack: FloatArray, waiting: int
+) -> tuple[int, int]:
     """Fill vacant lanes, and then unused ones, from the stack. If it runs out, close the gaps."""
-    filled = min(vacancies, waiting)
-    for k in range(filled):
-        _admit(law, lanes, lanes.vacant[k], stack, np.uint64(waiting - 1 - k))
-    waiting -= filled
+    filled, vacancies = vacant
+    while waiting > 0 and filled < vacancies:
+        waiting -= 1
+        _admit(law, lanes, lanes.vacant[filled], stack, np.uint64(waiting))
+        filled += 1
     while waiting > 0 and count < LANES:
         waiting -= 1
         _admit(law, lanes, count, stack, np.uint64(waiting))
@@ -231,9 +256,11 @@ def walk_epidemics(
             sizes[run] += count
             _draw_noise(lanes, count)
             _move(law, lanes, count)
-            _advance_front(lanes, count, times, fronts[run])
+            _advance_front(law, lanes, count, times, fronts[run])
             _draw_waits(law, lanes, count)
-            end = max(end, _schedule(law, lanes, count))
-            waiting, vacancies = _turn_over(lanes, count, stack, waiting)
-            count, waiting = _refill(law, lanes, count, vacancies, stack, waiting)
+            if end <= law.duration:
+                end = max(end, _latest_event(lanes, count))
+            _schedule(law, lanes, count)
+            waiting, vacant = _turn_over(lanes, count, stack, waiting)
+            count, waiting = _refill(law, lanes, count, vacant, stack, waiting)
         ends[run] = end if end <= law.duration else math.inf
