@@ -2,19 +2,12 @@
 
 import numpy as np
 
+from epiroam.common.memory import aligned_zeros
 from epiroam.models import Streams
 from epiroam.models.restricted_movement.conventions import fit_times
 from epiroam.models.restricted_movement.family_tree import WORKSPACE, Law, walk_epidemics
 from epiroam.models.restricted_movement.parameters import Epidemic
 from epiroam.numerics.arrays import Array, FloatArray
-
-_CACHE_LINE = 64
-
-
-def _workspace() -> Array:
-    """A record that starts on a cache line, so that no vector straddles two."""
-    memory = np.zeros(WORKSPACE.itemsize + _CACHE_LINE, dtype=np.uint8)
-    return memory[-memory.ctypes.data % _CACHE_LINE :][: WORKSPACE.itemsize].view(WORKSPACE)
 
 
 def sample(point: Epidemic, times: FloatArray, streams: Streams) -> dict[str, Array]:
@@ -31,7 +24,7 @@ def sample(point: Epidemic, times: FloatArray, streams: Streams) -> dict[str, Ar
     watched = np.union1d(times, fit_times(point.duration))
     fronts, ends = np.zeros((len(streams), len(watched))), np.empty(len(streams))
     transmissions = np.zeros(len(streams), dtype=np.int64)
-    walk_epidemics(law, streams.states, watched, _workspace(), fronts, ends, transmissions)
+    walk_epidemics(law, streams.states, watched, aligned_zeros(1, WORKSPACE), fronts, ends, transmissions)
     return {
         "front": fronts[:, np.searchsorted(watched, times)].astype(np.float32),
         "fitted_front": fronts[:, np.searchsorted(watched, fit_times(point.duration))].astype(np.float32),
