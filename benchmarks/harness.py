@@ -7,7 +7,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -76,6 +76,18 @@ def run(*command: str | Path, folder: Path | None = None) -> Usage:
     output, _, last = done.stdout.rstrip().rpartition("\n")
     cpu, peak = map(float, last.split())
     return Usage(wall, cpu, peak / (2**20 if sys.platform == "darwin" else 2**10), output)
+
+
+def run_epiroam(folder: Path, *arguments: str) -> Usage:
+    return run(sys.executable, "-m", "epiroam", *arguments, folder=folder)
+
+
+def idle_start() -> Usage:
+    """What Snakemake takes to start and do nothing: the least wall time and CPU time of three tries."""
+    with tempfile.TemporaryDirectory() as name:
+        (Path(name) / "Snakefile").write_text("rule all:\n    input: []\n")
+        tries = [run(sys.executable, "-m", "snakemake", "--cores", "1", folder=Path(name)) for _ in range(3)]
+    return replace(min(tries, key=lambda usage: usage.cpu_seconds), wall_seconds=min(t.wall_seconds for t in tries))
 
 
 def run_evaluate(model: str, method: str, **options: Any) -> Usage:

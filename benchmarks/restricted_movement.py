@@ -1,7 +1,6 @@
 """The wave: the simulation against the literal one in C, its memory, and the time for c*."""
 
 import math
-import sys
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any
 import numpy as np
 
 import epiroam
-from benchmarks.harness import Figure, cpu_seconds, evaluate_seconds, run, run_baseline, run_evaluate
+from benchmarks.harness import Figure, cpu_seconds, evaluate_seconds, run_baseline, run_epiroam, run_evaluate
 from epiroam.models.restricted_movement.theory import minimum_speed
 
 _MODEL = "restricted_movement"
@@ -33,7 +32,7 @@ def _simulation() -> Iterator[Figure]:
     transmissions = 100 * epiroam.evaluate(_MODEL, "simulation", **options)["transmissions"].item()
     ours = 1e9 * evaluate_seconds(_MODEL, "simulation", **options) / transmissions
     yield Figure("simulation at two million infected, per transmission", ours, "ns")
-    yield Figure("its speed over the C baseline's", baseline / ours, "×", at_least=7)
+    yield Figure("its speed over the C baseline's", baseline / ours, "×", at_least=20)
     small, large = (
         run_evaluate(_MODEL, "simulation", replicates=8, duration=math.log(n), **_POINT) for n in (2e6, 2e7)
     )
@@ -49,7 +48,7 @@ def _theory() -> Iterator[Figure]:
     yield Figure("c* at one point", 1e6 * seconds / len(points), "µs")
     with tempfile.TemporaryDirectory() as name:
         (Path(name) / "config.yaml").write_text(_MAP)
-        usage = run(sys.executable, "-m", "epiroam", "run", folder=Path(name))
+        usage = run_epiroam(Path(name), "run")
     yield Figure("a 10,000-point map of c*, from the config to the report", usage.wall_seconds, "s")
 
 
