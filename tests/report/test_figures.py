@@ -2,11 +2,15 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
+from epiroam.datasets import zarr_reader
+from epiroam.datasets.reading import open_lazily
 from epiroam.modelling.drawing import plot_series
+from epiroam.report.figures import frames
 from epiroam.report.figures.frames import selected
 from epiroam.report.figures.lines import draw_lines
+from epiroam.report.figures.maps import draw_map
 from epiroam.report.figures.remarks import Remarks
-from tests.bench import study
+from tests.bench import Bench, study
 
 SPAN = {"from": 1, "to": 5}
 
@@ -44,3 +48,38 @@ def test_each_line_shows_the_values_that_its_labels_name(bench):
         for line in axes.lines:
             np.testing.assert_allclose(line.get_xydata(), [[load / size, size / load] for load in (1, 2, 4)])
     assert caption.startswith("Mean time against rate")
+
+
+@pytest.fixture(scope="module")
+def swept(tmp_path_factory):
+    parameters = {"rate": [1, 500, 2000], "size": {"from": 1, "to": 40, "step": 1}, "part": [1, 2]}
+    bench = Bench(tmp_path_factory.mktemp("swept"))
+    bench.write(a=study(methods=["theory", "exact"], parameters=parameters, times=[1, 2, 3])).run()
+    return bench
+
+
+def test_just_the_flagged_values_are_marked_and_their_reason_is_given(swept):
+    figure, remarks = Figure(), Remarks()
+    draw_lines(figure, selected(swept.dataset(), {"size": [2], "part": [1]}, None), {"y": ["mean_time"]}, remarks)
+    assert [line.get_xydata().tolist() for line in figure.axes[0].lines if line.get_gid()] == [[[2000, 1.2 / 2000]]]
+    assert [text.get_text() for text in figure.legends[0].get_texts()] == ["theory", "exact", "flagged"]
+    assert remarks.flags() == ["theory: too fast"]
+
+    figure, settings = Figure(), {"value": "mean_time", "x": "rate", "y": "size", "xscale": "linear"}
+    draw_map(figure, selected(swept.dataset(), {"part": [2]}, None), settings, Remarks())
+    (hatch,), () = (axes.patches for axes in figure.axes[:2])
+    assert hatch.get_path().get_extents().extents.tolist() == [1250, 1.5, 2750, 40.5]
+
+
+def test_a_figure_of_a_vast_dataset_reads_a_part_and_says_so(swept, monkeypatch):
+    monkeypatch.setattr(zarr_reader, "_LOADED_CELLS", 0)
+    monkeypatch.setattr(frames, "_MOST_READ", 30)
+    dataset, take, read = open_lazily(swept.results / "a"), zarr_reader._StoredArray.take, []
+    monkeypatch.setattr(zarr_reader._StoredArray, "take", lambda *args: read.append(take(*args)) or read[-1])
+    figure, remarks, settings = Figure(), Remarks(), {"y": ["share"], "x": "size", "color": "rate", "panel": "part"}
+    draw_lines(figure, selected(dataset, {"load": [2, 3, 1000]}, None), settings, remarks)
+    draw_lines(Figure(), dataset, settings, remarks)
+    assert 0 < max(piece.size for piece in read) <= 30 * dataset.sizes["method"]
+    assert {"At t = 3.", "5 of the 40 values of size are shown."} <= set(remarks.notes)
+    drawn = {(x, y) for line in figure.axes[0].lines for x, y in line.get_xydata().tolist() if y == y}
+    assert sorted(drawn) == [(2, pytest.approx(1 - np.exp(-3))), (2, 1), (3, pytest.approx(1 - np.exp(-3)))]

@@ -19,7 +19,7 @@ def test_a_biased_simulation_is_a_defect_and_a_poor_formula_a_finding(bench):
     page = page_of(bench.write(a=study(parameters={"rate": 1, "kind": ["fair", "biased"]}, replicates=2000)))
     (defect,) = bench.receipt()["defects"]
     assert (defect["method"], defect["place"]) == ("simulation", "kind = biased")
-    assert page.index('id="defects"') < page.index("theory against exact") < page.index('id="study-a"')
+    assert page.index('id="defects"') < page.index('id="gallery"') < page.index("theory against exact")
 
 
 def test_many_comparisons_raise_no_false_alarm(bench):
@@ -55,7 +55,28 @@ def test_the_page_stands_alone_and_text_stays_text(bench):
     assert "<script" not in page
     assert all(source.startswith("data:") for source in re.findall(r'src="([^"]*)', page))
     for link in re.findall(r'href="([^"]*)', page):
-        assert f'id="{link[1:]}"' in page if link[0] == "#" else (bench.results / link).exists()
+        assert f'id="{link[1:]}"' in page if link[0] == "#" else (bench.results / link.partition("#")[0]).exists()
+
+
+def test_a_flagged_value_is_marked_with_its_reason_wherever_it_stands(bench):
+    figures = [{"y": "mean_time", "caption": "Mine."}]
+    grid = {"methods": ["theory", "exact"], "parameters": {"rate": [1, 2000]}, "figures": figures}
+    page = page_of(bench.write(a=study(**grid), b=study(methods=["theory"], parameters={"rate": [1, 2, 2000]})))
+    cells = re.findall(r'<td class="flagged" title="(.*?)">(\S+)', page)
+    assert cells == [("Flagged: too fast", "0.0006")] * 2
+    assert re.search(r"Mine\..*?Flagged</span> theory: too fast\s*</figcaption>", page, re.DOTALL)
+    assert "from 0.6 for r = 2 to 1.2 for r = 1 (theory, at 2 of 3 points; without 1 flagged value)." in page
+
+
+def test_studies_are_grouped_by_model_and_methods_go_by_their_labels(bench):
+    toy = (bench.folder / "toy.py").read_text().replace('name="toy"', 'name="other_toy"')
+    (bench.folder / "other.py").write_text(toy.replace('name="theory",', 'name="theory", label="rule of thumb",'))
+    entry = study(methods=["theory", "exact"])
+    page = page_of(bench.write(a=entry, b=entry | {"model": "other.py"}, c=entry))
+    assert re.findall(r'<section[^>]* id="(.*?)"', page) == ["model-1", "study-a", "study-c", "model-2", "study-b"]
+    assert "<h2>Other toy</h2>" in page
+    assert "<th>rule of thumb</th>" in page
+    assert "rule of thumb against exact" in page
 
 
 @pytest.mark.parametrize(

@@ -68,11 +68,13 @@ def quantity(name: object, attrs: Mapping[Any, Any]) -> str:
 def value_text(value: object, digits: int = 4) -> str:
     if not isinstance(value, float):
         return str(value)
-    text = f"{value:.0f}" if 10**digits <= abs(value) < 1e6 else f"{value:.{digits}g}"
-    factor, _, power = text.partition("e")
-    if power:
-        text = f"{factor}×10^{{{int(power)}}}".removeprefix("1×")
-    return re.sub("^-", "−", text).replace("inf", "∞").replace("nan", "–")
+    return numbers_set(f"{value:.0f}" if 10**digits <= abs(value) < 1e6 else f"{value:.{digits}g}")
+
+
+def numbers_set(text: str) -> str:
+    """Numbers as Python writes them, with true minus signs and powers of ten."""
+    text = re.sub(r"(?:(?<![\d.])1|(\d))e([-+]\d+)", lambda e: f"{e[1] + '×' if e[1] else ''}10^{{{int(e[2])}}}", text)
+    return text.replace("-", "−").replace("inf", "∞").replace("nan", "–")
 
 
 def setting(name: object, attrs: Mapping[Any, Any], value: object) -> str:

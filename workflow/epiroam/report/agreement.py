@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from epiroam.datasets.contents import Contents
+from epiroam.modelling.flags import reason_for
 from epiroam.numerics.arrays import Array
 from epiroam.report.comparison import Comparison, compare, ratio
 from epiroam.report.variables import inner_dims, observable_names, place_text
@@ -79,11 +80,13 @@ class _Piece:
             zip(dataset[self.name].dims, np.array([*grid, self.method, *indices[1:]]).tolist(), strict=True)
         )
         methods = dataset["method"].values
+        outcomes = dataset.by_point("status")[self.part[indices[0]], [self.method, found.reference[indices]]]
         return {
             "observable": self.name,
             "method": str(methods[self.method]),
             "reference": str(methods[found.reference[indices]]),
             "place": place_text(dataset, position),
+            "flag": "; ".join(filter(None, (reason_for(text, dataset[self.name].attrs) for text in outcomes))),
             "value": float(found.value[indices]),
             "stderr": float(found.stderr[indices]),
             "reference_value": float(found.reference_value[indices]),

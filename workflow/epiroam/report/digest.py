@@ -8,22 +8,17 @@ import numpy as np
 
 from epiroam.datasets import status
 from epiroam.datasets.contents import Contents, Variable
+from epiroam.modelling import labels
 from epiroam.planning.survey import reason_kind
 from epiroam.report.agreement import assess
 from epiroam.report.variables import (
-    grid_dims,
-    inner_dims,
     input_names,
     number_text,
     observable_names,
     place_text,
-    spread_evenly,
-    values_at,
-    varying_inputs,
+    position_of,
 )
 
-_TABLE_ROWS = 10
-_TABLE_COLUMNS = 6
 _LISTED_VALUES = 8
 _REASONS = 8
 _STATES = {"failed": status.FAILED, "skipped": status.SKIPPED, "flagged": status.FLAGGED}
@@ -36,13 +31,21 @@ def digest(dataset: Contents) -> dict[str, Any]:
         "reference": dataset.attrs["reference"],
         "seed": dataset.attrs["seed"],
         "methods": dataset["method"].values.tolist(),
+        "names": _names(dataset),
         "points": dataset.points,
         "replicates": _replicates(dataset),
         "counts": counts,
         "reasons": reasons,
         "parameters": [_parameter(name, dataset[name]) for name in dataset.coords if _is_setting(dataset, name)],
-        "table": _table(dataset),
         **vars(assess(dataset)),
+    }
+
+
+def _names(dataset: Contents) -> dict[str, dict[str, str]]:
+    """What the report calls each method and observable."""
+    return {
+        "methods": {method: labels.method_name(dataset, method) for method in dataset["method"].values.tolist()},
+        "observables": {name: dataset[name].attrs["long_name"] for name in observable_names(dataset)},
     }
 
 
@@ -81,14 +84,9 @@ def _outcomes(dataset: Contents) -> tuple[dict[str, int], list[dict[str, Any]]]:
     for state, prefix in _STATES.items():
         for entry in sorted((e for e in groups.values() if e["state"] == state), key=lambda e: -e["count"])[:_REASONS]:
             point = int(np.argmax(texts[entry["method"]] == prefix + entry["reason"]))
-            reasons.append(entry | {"place": place_text(dataset, _position(dataset, point))})
+            reasons.append(entry | {"place": place_text(dataset, position_of(dataset, point))})
     done = dataset["status"].size - counts["failed"] - counts["skipped"] - counts["pending"]
     return counts | {"done": done}, reasons
-
-
-def _position(dataset: Contents, point: int) -> dict[str, int]:
-    indices = np.unravel_index(point, dataset["status"].shape[:-1])
-    return dict(zip(grid_dims(dataset), map(int, indices), strict=True))
 
 
 def _is_setting(dataset: Contents, name: str) -> bool:
@@ -100,36 +98,11 @@ def _parameter(name: str, coordinate: Variable) -> dict[str, str]:
     listed = ", ".join(map(number_text, values[:_LISTED_VALUES])) or "–"
     if len(values) > _LISTED_VALUES:
         listed = f"{len(values):,} values from {number_text(values[0])} to {number_text(values[-1])}"
-    unit = coordinate.attrs["units"]
+    attrs = coordinate.attrs
+    # Here there is room for a unit that depends on another parameter.
+    varying = f" ({labels.symbol_text(attrs['units'])})" if ";" in attrs["units"] else ""
     return {
         "name": name,
-        "meaning": f"{coordinate.attrs['long_name']} {coordinate.attrs.get('symbol', '')}",
-        "values": listed if unit == "1" else f"{listed} {unit}",
+        "meaning": labels.quantity(name, attrs | {"units": "1"}),
+        "values": labels.with_unit(listed, attrs) + varying,
     }
-
-
-def _table(dataset: Contents) -> dict[str, Any]:
-    """A few points, spread over the grid, with the leading scalars by method."""
-    scalars = [name for name in observable_names(dataset) if not inner_dims(dataset, name)]
-    filled = {name: ~np.isnan(dataset.by_point(name)).all(axis=0) for name in scalars}
-    columns: list[tuple[str, str]] = []
-    for name in scalars:
-        added = [(name, str(method)) for method in dataset["method"].values[filled[name]]]
-        columns += added if not columns or len(columns) + len(added) <= _TABLE_COLUMNS else []
-    if not columns:
-        return {}
-    usable = np.flatnonzero(~np.isnan(dataset.by_point(columns[0][0])).all(axis=1))
-    methods, inputs = dataset["method"].values.tolist(), varying_inputs(dataset)
-    rows = []
-    for point in usable[spread_evenly(len(usable), _TABLE_ROWS)]:
-        cells = [number_text(values_at(dataset, name, _position(dataset, point)).item(), 4) for name in inputs]
-        for name, method in columns:
-            cell = point, methods.index(method)
-            error = dataset.by_point(f"{name}_stderr").item(cell) if f"{name}_stderr" in dataset else None
-            cells.append(with_error(dataset.by_point(name).item(cell), error))
-        rows.append(cells)
-    groups = [
-        {"name": name, "unit": dataset[name].attrs["units"], "span": span}
-        for name, span in Counter(n for n, _ in columns).items()
-    ]
-    return {"inputs": inputs, "groups": groups, "methods": [method for _, method in columns], "rows": rows}

@@ -1,4 +1,4 @@
-"""What assembling leaves in a study's folder: the dataset and its tables."""
+"""What assembling leaves in a study's folder: the dataset, its tables, and its values for the explorer."""
 
 import tempfile
 from collections.abc import Callable, Mapping
@@ -14,6 +14,9 @@ from epiroam.datasets.zarr_format import DATASET
 from epiroam.datasets.zarr_writer import write_dataset
 from epiroam.report.answers.outputs import add_answers
 from epiroam.report.digest import digest
+from epiroam.report.excerpt import excerpt
+from epiroam.report.explorer.values import VALUES, write_values
+from epiroam.report.synopsis import synopsis
 from epiroam.report.tables import write_summary
 from epiroam.store.reader import Reader
 
@@ -50,10 +53,14 @@ def write_products(
         dataset, seconds = assembly.dataset, assembly.seconds
         del assembly
         with ExitStack() as writing:
-            arrays, table = (writing.enter_context(replacing(folder / name)) for name in (DATASET, SUMMARY))
+            own = [folder / name for name in (DATASET, SUMMARY, VALUES)]
+            arrays, table, values = (writing.enter_context(replacing(path)) for path in own)
             paths, answers = add_answers(study, dataset, folder, writing)
-            products = Products([folder / DATASET, folder / SUMMARY, *paths], digest(dataset) | answers, seconds)
+            shown = digest(dataset) | {"table": excerpt(dataset), "synopsis": synopsis(dataset)}
+            shown |= {"model_description": study.loaded.model.description}
+            products = Products([*own, *paths], shown | answers, seconds)
             write_dataset(dataset, arrays)
             write_summary(dataset, reported, table)
+            write_values(dataset, reported, values)
             confirm()
     return products

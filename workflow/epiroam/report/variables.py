@@ -40,6 +40,16 @@ def observable_names(dataset: Labelled, diagnostics: bool = False) -> list[str]:
     return [name for name in names if diagnostics or not dataset[name].attrs.get("diagnostic")]
 
 
+def scalar_names(dataset: Labelled) -> list[str]:
+    return [name for name in observable_names(dataset) if not inner_dims(dataset, name)]
+
+
+def position_of(dataset: Labelled, point: int) -> dict[str, int]:
+    """A point's index along each dimension of the grid."""
+    indices = np.unravel_index(point, dataset["status"].shape[:-1])
+    return dict(zip(grid_dims(dataset), map(int, indices), strict=True))
+
+
 def is_numeric(variable: "xr.DataArray") -> bool:
     return variable.dtype.kind in "iuf"
 

@@ -12,6 +12,7 @@ CRATE = "ro-crate-metadata.json"
 _MEDIA_TYPES = {
     "csv": "text/csv",
     "html": "text/html",
+    "js": "text/javascript",
     "json": "application/json",
     "md": "text/markdown",
     "pdf": "application/pdf",

@@ -47,7 +47,7 @@ def masked(dataset: xr.Dataset) -> xr.Dataset:
         return dataset
     keep = dataset[_KEPT]
     numbers = {key: data.where(keep) for key, data in dataset.data_vars.items() if data.dtype.kind == "f"}
-    return dataset.assign(numbers, status=dataset["status"].where(keep, "")).drop_vars(_KEPT)
+    return dataset.assign(numbers | {"status": dataset["status"].where(keep, "")}).drop_vars(_KEPT)
 
 
 def narrowed(dataset: xr.Dataset, names: Sequence[str]) -> xr.Dataset:

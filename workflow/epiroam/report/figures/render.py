@@ -108,7 +108,10 @@ def _thumbnail(png: bytes) -> str:
     buffer = io.BytesIO()
     with Image.open(io.BytesIO(png)) as image:
         small = image.convert("RGB").reduce(max(1, round(image.width / _THUMBNAIL_PIXELS)))
-    small.quantize(method=Image.Quantize.FASTOCTREE).save(buffer, "png")
+    small = small.quantize(method=Image.Quantize.FASTOCTREE)
+    # Averaging leaves the background a shade off white.
+    small.putpalette([255 if level > 250 else level for level in small.getpalette() or ()])
+    small.save(buffer, "png")
     return base64.b64encode(buffer.getvalue()).decode()
 
 
