@@ -8,12 +8,15 @@ dependencies:
   - pip
   - pip:
       - jinja2==3.1.6
+      - markupsafe==3.0.4
       - matplotlib==3.11.2
       - numba==0.68.1
       - numcodecs==0.16.6
       - numpy==2.4.6
       - pandas==3.1.2
+      - pillow==13.0.0
       - platformdirs==4.16.0
+      - plotly==7.1.0
       - psutil==7.2.2
       - pydantic==2.14.4
       - pygments==2.21.0
