@@ -4,13 +4,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
-from epiroam.common.errors import Failure
 from epiroam.config.grid import LABEL, Grid
 from epiroam.config.points import Conflict, space_of
 from epiroam.config.sampling import Sampling, Target
 from epiroam.modelling.file import NO_FILE, File
+from epiroam.modelling.frozen import freeze_model, thaw_model
 from epiroam.modelling.interface import Method
-from epiroam.modelling.registry import Loaded, load_named, load_source
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Parameters
 
 
@@ -96,17 +96,3 @@ class Study:
             entry["precision"], entry["precision_of"] = self.precision.relative_error, self.precision.observable
         entry["max_replicates" if self.precision else "replicates"] = self.replicates
         return entry | {"keep_samples": self.keep_samples, "seed": self.seed, "units": self.units}
-
-
-def freeze_model(loaded: Loaded) -> dict[str, Any]:
-    """A model from a file travels with its source, so that an edit does not reach jobs that are waiting."""
-    source = None if loaded.source is None else loaded.source.decode("latin-1")
-    return {"origin": loaded.origin, "source": source, "versions": loaded.versions}
-
-
-def thaw_model(frozen: dict[str, Any]) -> Loaded:
-    origin, source = frozen["origin"], frozen["source"]
-    loaded = load_named(origin) if source is None else load_source(source.encode("latin-1"), origin)
-    if loaded.versions != frozen["versions"]:
-        raise Failure(f"the model {origin} has changed since this job was planned; run again")
-    return loaded

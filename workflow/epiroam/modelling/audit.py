@@ -10,8 +10,10 @@ from typing import Any, Protocol
 
 
 class Listener(Protocol):
+    def is_own(self, path: str) -> bool: ...
     def read(self, path: str) -> None: ...
     def wrote(self, path: str) -> None: ...
+    def updated(self, path: str) -> None: ...
     def listed(self, pattern: str) -> None: ...
     def launched(self, words: list[str]) -> None: ...
 
@@ -20,8 +22,12 @@ class Listener(Protocol):
 listeners: list[Listener] = []
 _launches = 0
 
-# Imports are seen by their loader. The rest read source to show or compile it, and a glob has an event of its own.
-_NOT_DATA = re.compile(r"<frozen (importlib|zipimport)|.*[/\\](linecache|tokenize|glob|caching|digests)\.py$")
+# Imports have a loader, and a glob has an event of its own. The rest show or compile source, or seek packages.
+_NOT_DATA = re.compile(
+    r"<frozen (importlib|zipimport)|.*/python[\d.]+/(linecache|tokenize|glob|pkgutil)\.py$"
+    r"|.*/(numba/core|importlib[/_]metadata|pkg_resources)/"
+)
+_ENTRANCES = ("epiroam.modelling.home", "epiroam.modelling.loading")
 
 
 def launches() -> int:
@@ -49,24 +55,32 @@ def _path(given: Any, folder: Any = None) -> str:
 
 
 def _is_heard(caller: FrameType | None) -> bool:
-    return bool(listeners) and not (caller and _NOT_DATA.match(caller.f_code.co_filename))
+    """What a library reads as it is imported is not the model's: another process may have imported it earlier."""
+    if not listeners or (caller and _NOT_DATA.match(caller.f_code.co_filename)):
+        return False
+    while caller and not str(caller.f_globals.get("__name__")).startswith(_ENTRANCES):
+        if caller.f_code.co_name == "<module>" and "__file__" in caller.f_globals:
+            name = caller.f_code.co_filename
+            return any(map(listeners[-1].is_own, (os.path.abspath(name), os.path.realpath(name))))
+        caller = caller.f_back
+    return True
 
 
 def _opened(caller: FrameType | None, given: Any, mode: Any = None, flags: int = 0) -> None:
     if _is_heard(caller) and (path := _path(given)):
         makes = flags & (os.O_WRONLY | os.O_TRUNC | os.O_EXCL | os.O_APPEND)
         for listener in listeners:
-            listener.wrote(path) if makes else listener.read(path)
+            (listener.wrote if makes else listener.updated if flags & os.O_RDWR else listener.read)(path)
 
 
 def _connected(caller: FrameType | None, database: Any) -> None:
     is_address = isinstance(database, str) and database.startswith("file:")
-    _opened_if_there(caller, database.removeprefix("file:").partition("?")[0] if is_address else database)
+    _opened_if_there(caller, database.removeprefix("file:").partition("?")[0] if is_address else database, os.O_RDWR)
 
 
-def _opened_if_there(caller: FrameType | None, given: Any) -> None:
+def _opened_if_there(caller: FrameType | None, given: Any, flags: int = 0) -> None:
     if listeners and os.path.isfile(_path(given)):
-        _opened(caller, given)
+        _opened(caller, given, flags=flags)
 
 
 def _renamed(caller: FrameType | None, source: Any, target: Any, *folders: Any) -> None:

@@ -47,9 +47,12 @@ def content_digest(path: str) -> str:
     return digest
 
 
+def cache_folder() -> Path:
+    return Path(os.environ.get("EPIROAM_CACHE") or platformdirs.user_cache_dir("epiroam"))
+
+
 def _note_path(path: str) -> Path:
-    root = Path(os.environ.get("EPIROAM_CACHE") or platformdirs.user_cache_dir("epiroam"))
-    return root / "digests" / hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:32]
+    return cache_folder() / "digests" / hashlib.sha256(os.fsencode(os.path.realpath(path))).hexdigest()[:32]
 
 
 def _noted(note: Path, stamp: Stamp) -> str:

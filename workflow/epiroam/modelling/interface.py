@@ -1,5 +1,6 @@
 """What a model is: parameters, observables, and methods that compute them."""
 
+import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -175,6 +176,10 @@ class Model:
     """A model. The first observable is the one that figures and tables lead with.
 
     A flag marks every value of its result, unless `narrow_flags` maps its text to the observables that it concerns.
+
+    Stored results are stale once its code, or a file that it has imported or read, changes. `files` names what it uses
+    unseen, through an outside program or a compiled library: files, folders or patterns from its own folder, or
+    programs on the PATH. With a `revision`, its Python code counts for nothing in this; data still do.
     """
 
     name: str
@@ -189,9 +194,13 @@ class Model:
     drawings: Sequence[Drawing] = ()
     exports: Sequence[Export] = ()
     claims: Sequence["Claim"] = ()
+    files: Sequence[str | os.PathLike[str]] = ()
+    revision: str | int | None = None
     narrow_flags: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if isinstance(self.files, str | os.PathLike):
+            object.__setattr__(self, "files", [self.files])
         for name, declared in self.parameters.model_fields.items():
             kind_of(name, declared)
         named: list[Observable | Axis | Group] = [*self.observables, *self.axes, *self.groups]

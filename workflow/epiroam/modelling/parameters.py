@@ -106,6 +106,10 @@ def kind_of(name: str, field: FieldInfo) -> tuple[type, tuple[Any, ...]]:
     )
 
 
+def file_parameters(parameters: type[Parameters]) -> list[str]:
+    return [name for name, field in parameters.model_fields.items() if kind_of(name, field)[0] is File]
+
+
 def added_defaults(parameters: type[Parameters]) -> dict[str, Any]:
     """The default of each later addition, as a point holds it."""
     return {

@@ -1,16 +1,17 @@
 """Find a model: built in, installed through the `epiroam.models` entry point, or in a Python file."""
 
-import hashlib
+import os
 import pkgutil
-import sys
-import traceback
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cache, cached_property
 from importlib import import_module, metadata
 from pathlib import Path
-from types import ModuleType
+from typing import TYPE_CHECKING, Any
 
 from epiroam.modelling.interface import Derived, Formula, Method, Model, Observable, Simulation
+
+if TYPE_CHECKING:
+    from epiroam.modelling.home import Home
 
 
 class ModelError(ValueError):
@@ -19,12 +20,22 @@ class ModelError(ValueError):
 
 @dataclass(frozen=True)
 class Loaded:
-    """A model with its origin. A user's model has the hash of its source, and one from a file the source too."""
+    """A model with its origin. The rest is for a user's model, which has a `source` if it is from a file.
+
+    `code_hash` identifies its code, or its revision, and `text_hash` the very text. Keys hold `source_hash`, which is
+    the first of these unless the store knows the code by the second. `inputs` are those that its stored work has read.
+    """
 
     model: Model
     origin: str
     source_hash: str = ""
     source: bytes | None = None
+    code_hash: str = ""
+    text_hash: str = ""
+    home: "Home | None" = None
+    inputs: dict[str, str] = field(default_factory=dict, compare=False)
+    # In a job, each folder in which it has been loaded.
+    homes: list["Home"] = field(default_factory=list, compare=False)
 
     @property
     def label(self) -> str:
@@ -33,14 +44,20 @@ class Loaded:
 
     @cached_property
     def is_built_in(self) -> bool:
-        return self.origin in built_in_names() and self.model is load_named(self.origin).model
+        return self.origin in built_in_names() and self.model.parameters is load_named(self.origin).model.parameters
 
     @property
-    def versions(self) -> dict[str, int | str]:
+    def versions(self) -> dict[str, Any]:
         """What decides whether stored numbers are this model's: its methods' versions, and a user's source."""
         stored = [method for method in self.model.methods if not isinstance(method, Derived)]
-        versions: dict[str, int | str] = {method.name: method.version for method in stored}
-        return versions | ({"source sha256": self.source_hash} if self.source_hash else {})
+        versions: dict[str, Any] = {method.name: method.version for method in stored}
+        return versions | ({"source sha256": self.text_hash, "code sha256": self.code_hash} if self.home else {})
+
+    @property
+    def reads(self) -> dict[str, str]:
+        """The digest of every input that what this process has computed so far may depend on."""
+        homes = self.homes or ([self.home] if self.home else [])
+        return {name: digest for home in homes for name, digest in home.reads.items()}
 
     def method(self, name: str) -> Method:
         return next(method for method in self.model.methods if method.name == name)
@@ -69,51 +86,27 @@ def model_names() -> list[str]:
 
 @cache
 def load_named(name: str) -> Loaded:
-    """A built-in or installed model. An installed one is keyed by its module, or by all of it if that is a package."""
+    """A built-in or installed model."""
     if name in built_in_names():
         return Loaded(import_module(f"epiroam.models.{name}").MODEL, name)
-    try:
-        entry = metadata.entry_points(group="epiroam.models")[name]
-        model = entry.load()
-        model = _only_model(model, entry.value) if isinstance(model, ModuleType) else model
-        path = Path(str(sys.modules[entry.module].__file__))
-    except Exception as error:
-        raise ModelError(f"the installed model {name} does not load: {type(error).__name__}: {error}") from error
-    if not isinstance(model, Model):
-        raise ModelError(f"the entry point {name} = {entry.value} is not an epiroam.models.Model")
-    files = sorted(path.parent.rglob("*.py")) if path.name == "__init__.py" else [path]
-    return Loaded(model, name, hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest())
+    from epiroam.modelling.loading import load_installed
+
+    return load_installed(name)
+
+
+_from_files: dict[str, Loaded] = {}
 
 
 def load_file(path: Path) -> Loaded:
+    """Loaded anew if the file, or anything that the model has imported or read, has changed since the last time."""
+    from epiroam.modelling.loading import run_source
+
+    origin = os.path.join(os.path.realpath(path.parent), path.name)
     try:
         source = path.read_bytes()
     except OSError as error:
         raise ModelError(f"cannot read {path}: {error.strerror}") from error
-    return load_source(source, str(path.absolute()))
-
-
-@cache
-def load_source(source: bytes, filename: str) -> Loaded:
-    """Run the very bytes that were hashed. An import could pick up stale bytecode, or a later edit."""
-    digest = hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
-    module = ModuleType(f"epiroam_user_model_{digest[:16]}")
-    module.__file__ = filename
-    sys.modules[module.__name__] = module
-    try:
-        exec(compile(source, filename, "exec"), module.__dict__)
-    except SyntaxError as error:
-        raise ModelError(f"{filename}:{error.lineno}: {error.msg}") from error
-    except (Exception, SystemExit) as error:
-        lines = [frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == filename]
-        raise ModelError(f"{filename}:{lines[-1] if lines else 1}: {type(error).__name__}: {error}") from error
-    return Loaded(_only_model(module, filename), filename, digest, source)
-
-
-def _only_model(module: ModuleType, place: str) -> Model:
-    if isinstance(named := getattr(module, "MODEL", None), Model):
-        return named
-    models = {value for value in vars(module).values() if isinstance(value, Model)}
-    if len(models) != 1:
-        raise ModelError(f"{place} must define one model, as MODEL = epiroam.models.Model(...)")
-    return models.pop()
+    known = _from_files.get(origin)
+    if not (known and known.source == source and known.home and known.home.is_current()):
+        _from_files[origin] = run_source(source, origin, os.path.dirname(origin))
+    return _from_files[origin]

@@ -62,7 +62,7 @@ class Runner:
     def one_thread(self) -> AbstractContextManager[Any]:
         """Keep linear algebra to one thread, so that rounding does not depend on the machine's cores."""
         function = self.stored.compute if isinstance(self.stored, Formula) else self.stored.sample
-        if isinstance(function, Lazy):
+        if isinstance(function := inspect.unwrap(function), Lazy):
             function.function  # noqa: B018 (its libraries must be loaded before they can be limited)
         return _thread_pools("scipy.linalg" in sys.modules, "scipy.special" in sys.modules).limit(limits=1)
 
@@ -95,8 +95,9 @@ class Runner:
 
         assert isinstance(self.stored, Simulation)
         own = getattr(inspect.unwrap(self.stored.sample), "__globals__", {})
+        helpers = self._loaded.home and self._loaded.home.helpers
         timings = [observable.name for observable in self._loaded.model.observables if observable.diagnostic]
-        return Guard(lambda: [own], timings)
+        return Guard(lambda: [own, *(helpers.namespaces if helpers else ())], timings)
 
     def summarise(self, point: Parameters, samples: Samples) -> Result:
         assert not isinstance(self.method, Formula)
