@@ -88,7 +88,7 @@ def _recompute(datasets: dict[str, xr.Dataset], count: int, trusted: Sequence[Lo
         versions = json.loads(dataset.attrs["model_versions"])
         installed = [load_named(dataset.attrs["model"])] if dataset.attrs["model"] in model_names() else []
         candidates = [loaded for loaded in (*trusted, *installed) if loaded.model.name == dataset.attrs["model"]]
-        loaded = next((item for item in candidates if item.source_hash == versions.get("source sha256", "")), None)
+        loaded = next((item for item in candidates if item.text_hash == versions.get("source sha256", "")), None)
         if loaded is None:
             verdict.notes.append(
                 f"{name}: not recomputed, as its model is not installed; if you trust its file, pass it with --model"
