@@ -1,7 +1,9 @@
 import json
 import math
+import shutil
 
 import numpy as np
+import pandas as pd
 import pytest
 import xarray as xr
 from hypothesis import given
@@ -10,7 +12,7 @@ from scipy import stats
 
 import epiroam
 from epiroam.report.answers.uncertainty import quantiles
-from tests.answers.conftest import Answers, known, normal
+from tests.answers.bench import Answers, known, normal
 
 ONE = {"count": 512, "ranges": {"x1": normal(1, 2)}}
 TWO = {"count": 512, "ranges": {"x1": normal(), "x2": normal()}}
@@ -172,3 +174,19 @@ def test_a_datasets_config_gives_the_same_draws_and_observations(ran, answers, n
     first = next(study for study in ran.load().studies if study.name == name)
     again = answers.write(a=json.loads(ran.dataset(name).attrs["config"])).load().studies[0]
     assert (again.grid, again.sampling) == (first.grid, first.sampling)
+
+
+def test_curves_that_are_too_large_for_memory_give_the_same_tables(answers, monkeypatch):
+    sample = {"design": "saltelli", "count": 8, "ranges": TWO["ranges"]}
+    observed = {"line": {"time": 3, "value": 1, "stderr": 2}}
+    answers.write(
+        a=known(sample, ["guess", "exact"], parameters={"x3": [0, 1]}, times=[0, 1, 2, 3, 4], observed=observed)
+    )
+    tables = []
+    for cells in (10**6, 300):
+        monkeypatch.setattr("epiroam.report.answers.cases._CELLS_AT_A_TIME", cells)
+        answers.run()
+        tables.append([answers.table("a", name) for name in ("uncertainty", "sensitivity")])
+        shutil.rmtree(answers.results / "a")
+    for whole, pieces in zip(*tables, strict=True):
+        pd.testing.assert_frame_equal(whole, pieces, atol=1e-9)

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from epiroam.common.errors import BadInput
-from tests.answers.conftest import known, normal
+from tests.answers.bench import known, normal
 
 SAMPLE = {"count": 8, "ranges": {"x1": normal()}}
 SEEN = {"value": 1, "stderr": 1}

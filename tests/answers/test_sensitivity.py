@@ -1,18 +1,8 @@
-import math
-
-import numpy as np
 import pytest
 from SALib.analyze import sobol
 from scipy.stats import sobol_indices
 
-from tests.answers.conftest import Answers, known, normal
-
-NAMES = ["x1", "x2", "x3"]
-BOX = {name: {"from": -math.pi, "to": math.pi} for name in NAMES}
-# The Ishigami function's partial variances, for a = 7 and b = 0.1.
-V1, V2, V13 = (1 + 0.1 * math.pi**4 / 5) ** 2 / 2, 49 / 8, 0.01 * math.pi**8 * 8 / 225
-TRUTH = {"first_order": np.array([V1, V2, 0]), "total": np.array([V1 + V13, V2, V13])}
-TRUTH = {key: parts / (V1 + V2 + V13) for key, parts in TRUTH.items()}
+from tests.answers.bench import BOX, NAMES, TRUTH, Answers, known, normal
 
 
 def saltelli(count, ranges=BOX):

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
-from tests.answers.conftest import Answers, known, normal
+from tests.answers.bench import Answers, known, normal
 
 SAMPLE = {"count": 128, "ranges": {"x1": normal(0, 0.5)}}
 WIDTHS = {"width": [1, 2, 4, 8, 16]}

@@ -3,7 +3,7 @@ import pytest
 from scipy import stats
 
 from epiroam.common.errors import BadInput
-from tests.answers.conftest import known, normal
+from tests.answers.bench import known, normal
 
 TWO = {"count": 1024, "ranges": {"x1": normal(), "x2": normal()}}
 SEEN = {"level": {"value": 3, "stderr": 1}}

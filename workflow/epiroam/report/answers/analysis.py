@@ -1,6 +1,7 @@
 """All that is worked out for one study."""
 
 from dataclasses import dataclass
+from typing import IO
 
 from epiroam.config.study import Study
 from epiroam.datasets.contents import Contents
@@ -20,8 +21,8 @@ class Analysis:
     crossings: list[Crossing]
 
 
-def analyse(study: Study, dataset: Contents) -> Analysis:
-    cases = Cases(study, dataset)
+def analyse(study: Study, dataset: Contents, scratch: IO[bytes]) -> Analysis:
+    cases = Cases(study, dataset, scratch)
     weights = weigh(cases)
     found = uncertainty(cases, weights)
     indices = sensitivity(cases) if cases.sampling.design == "saltelli" else {}

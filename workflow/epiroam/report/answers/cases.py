@@ -1,10 +1,11 @@
 """A study's results by scenario and draw. A scenario is one combination of all that is swept and not drawn."""
 
 import math
+import os
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import product
-from typing import Any
+from typing import IO, Any
 
 import numpy as np
 
@@ -29,10 +30,12 @@ _CELLS_AT_A_TIME = 2**21
 class Cases:
     """Arrays run by scenario, by method, by the cells of an observable (one for a scalar), and last by draw.
 
-    A study without a sample has one draw.
+    A study without a sample has one draw. `scratch` is a file in which large observables are sorted by cell.
     """
 
-    def __init__(self, study: Study, dataset: Contents) -> None:
+    def __init__(self, study: Study, dataset: Contents, scratch: IO[bytes]) -> None:
+        self._scratch = scratch
+        self._sorted: dict[str, int] = {}
         self.study, self.dataset, grid = study, dataset, study.grid
         self.sampling = study.sampling or Sampling("", 1, {})
         self.draws, self.methods = self.sampling.size, study.method_names
@@ -45,7 +48,9 @@ class Cases:
         texts = self.status.astype(f"U{max(map(len, LOST.values()))}")
         self.lost = {kind: np.strings.startswith(texts, prefix) for kind, prefix in LOST.items()}
         self.done = np.strings.startswith(texts, status.DONE)
-        self.observables = observable_names(dataset)
+        self.observables = observable_names(dataset) if study.sampling else []
+        if study.target and study.target.observable not in self.observables:
+            self.observables.append(study.target.observable)
         self.scalars = [name for name in self.observables if not inner_dims(dataset, name)]
 
     def by_draw(self, by_point: Array) -> Array:
@@ -67,10 +72,23 @@ class Cases:
         return (slice(start, start + step) for start in range(0, self.cells(name), step))
 
     def values(self, name: str, cells: slice = slice(1)) -> FloatArray:
-        dataset, methods = self.dataset, len(self.methods)
-        parts = dataset.parts(_CELLS_AT_A_TIME // (methods * self.cells(name)))
-        pieces = [dataset.by_point(name, part).reshape(len(part), methods, -1)[..., cells].copy() for part in parts]
-        return self.by_draw(np.concatenate(pieces))
+        shape, wanted = (self.dataset.points, len(self.methods)), range(self.cells(name))[cells]
+        if self.cells(name) == 1 or self.dataset[name].size <= _CELLS_AT_A_TIME:
+            return self.by_draw(self.dataset.by_point(name).reshape(*shape, -1)[..., cells])
+        self._scratch.seek(self._sort(name) + 8 * wanted.start * self.status.size)
+        by_cell = np.frombuffer(self._scratch.read(8 * len(wanted) * self.status.size)).reshape(-1, *shape)
+        return self.by_draw(np.moveaxis(by_cell, 0, -1))
+
+    def _sort(self, name: str) -> int:
+        """Copy an observable, which is stored by point, to lie by cell. Returns where it starts in the file."""
+        if name not in self._sorted:
+            start = self._sorted[name] = self._scratch.seek(0, os.SEEK_END)
+            methods, cells = len(self.methods), self.cells(name)
+            for part in self.dataset.parts(_CELLS_AT_A_TIME // (methods * cells)):
+                for cell, values in enumerate(self.dataset.by_point(name, part).reshape(-1, cells).T):
+                    self._scratch.seek(start + 8 * (cell * self.status.size + part.start * methods))
+                    self._scratch.write(values.tobytes())
+        return self._sorted[name]
 
     def noise(self, name: str, cells: slice = slice(1)) -> FloatArray:
         """The squared standard errors: 0 for a formula, and NaN where a simulation has too few runs to tell."""

@@ -1,5 +1,6 @@
 """What the analysis adds to a study's products."""
 
+import tempfile
 from collections.abc import Callable
 from contextlib import ExitStack
 from pathlib import Path
@@ -23,7 +24,7 @@ def add_answers(study: Study, dataset: Contents, folder: Path, writing: ExitStac
     writing.push(_removing([folder / name for name in TABLES if name not in tables]))
     if not tables:
         return [], {}
-    analysis = analyse(study, dataset)
+    analysis = analyse(study, dataset, writing.enter_context(tempfile.TemporaryFile(dir=folder)))  # noqa: SIM115
     dataset.groups.update(groups_of(analysis))
     for name, rows in tables.items():
         write_table(rows(analysis), writing.enter_context(replacing(folder / name)))
