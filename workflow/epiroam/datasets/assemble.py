@@ -10,6 +10,7 @@ from epiroam.common.errors import Failure
 from epiroam.config.points import Conflict
 from epiroam.config.study import Study
 from epiroam.datasets import status
+from epiroam.datasets.bulk import Bulk
 from epiroam.datasets.collector import Collector
 from epiroam.datasets.contents import Contents
 from epiroam.datasets.coordinates import Coordinates
@@ -36,6 +37,11 @@ class Assembly:
         )
         coordinates = Coordinates(study)
         demands = [Demand(study, method) for method in study.methods]
+        self._bulks: dict[int, Bulk] = {}
+        for column, (method, demand) in enumerate(zip(study.methods, demands, strict=True)):
+            owed = [item for item in study.loaded.reported(method) if study.times or "time" not in item.dims]
+            if demand.deterministic and not any(item.dims for item in owed):
+                self._bulks[column] = Bulk(demand.runner, [item.name for item in owed], column)
         for index, point in enumerate(study.points()):
             if isinstance(point, Conflict):
                 collector.status[index] = status.SKIPPED + str(point)
@@ -48,6 +54,7 @@ class Assembly:
                     self._add_unit(demand, point, index, column)
                 else:
                     self._add_replicates(demand, point, index, column)
+        self.seconds += sum(bulk.copy(reader, collector) for bulk in self._bulks.values())
         dataset = collector.contents(study.grid.sizes, study.times, study.units)
         self.dataset = Contents(dataset.data_vars, dataset.coords | coordinates.variables(), _attributes(study))
 
@@ -55,6 +62,8 @@ class Assembly:
         key = demand.keys.key(point)
         if not (blocks := self._reader.index.blocks(key)):
             return self._add_failure(key, index, column)
+        if column in self._bulks:
+            return self._bulks[column].note(index, blocks[0])
         unit = self._reader.unit(blocks[0])
         self._count_time(key, unit.seconds)
         return self._collector.add(index, column, demand.runner.explained(Result(unit.values, unit.flag)))

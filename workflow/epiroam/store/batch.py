@@ -125,6 +125,22 @@ class Batch:
         key, start, stop = self.index.item(row)
         return Unit(key, start, stop, values, self._flags[self._flag.item(row)], self._seconds.item(row))
 
+    def scalars(self, name: str, rows: Array) -> Array:
+        """One value of the units in these rows, or NaN where a unit has no such scalar."""
+        values = np.full(len(rows), np.nan)
+        for own, offsets, _, data in self._columns:
+            if own == name and type(data) is not Column:
+                held = offsets[rows] >= 0
+                values[held] = data[offsets[rows[held]]]
+        return values
+
+    def flags(self, rows: Array) -> tuple[list[str | None], Array]:
+        """The file's flags, and the position among them of each row's."""
+        return self._flags, self._flag[rows]
+
+    def seconds(self, rows: Array) -> float:
+        return float(self._seconds[rows].sum(dtype=float))
+
 
 def _column(archive: zipfile.ZipFile, name: str) -> Column:
     """An array that is cut along its first dimension alone, as one row."""

@@ -17,10 +17,10 @@ class Reader:
         self.index = Index(results, model, batches)
         if self.index.damaged:
             raise Damaged(self.index.damaged[0])
-        self._batch = lru_cache(_OPEN_BATCHES)(lambda batch: Batch(batch_path(results, model, batch)))
+        self.batch = lru_cache(_OPEN_BATCHES)(lambda batch: Batch(batch_path(results, model, batch)))
 
     def unit(self, block: Block) -> Unit:
-        return self._batch(block.batch).unit(block.row)
+        return self.batch(block.batch).unit(block.row)
 
     def replicates(self, key: bytes, count: int) -> list[Unit]:
         """What is stored of replicates 0 to `count - 1`, in order, with each replicate once."""
