@@ -22,6 +22,7 @@ from epiroam.report import agreement, tables
 from epiroam.report.archive.verify import verify_archive
 from epiroam.report.products import write_products
 from epiroam.store import chunks
+from epiroam.store.batch import Batch
 from epiroam.store.container import Damaged
 from epiroam.store.index import stored_batches
 from epiroam.store.reader import Reader
@@ -99,6 +100,18 @@ def test_damage_that_assembling_meets_names_its_file_and_leaves_the_last_dataset
         write_products(bench.load().studies[0], reader, {}, bench.results / "a")
     assert caught.value.path == path
     xr.testing.assert_identical(bench.dataset(), before)
+
+
+def test_scalars_from_several_files_land_at_their_points_and_are_timed_once(bench):
+    for rates in ([2000, 2], [1, 2000, 4, 2]):
+        bench.write(a=study(parameters={"rate": rates, "kind": ["fair", "biased"]}, methods=["theory"])).run()
+    data = bench.dataset().isel(method=0)
+    assert (data["mean_time"] == 1.2 / data["rate"]).all()
+    assert (data["status"] == xr.where(data["rate"] > 1000, "done, flagged: too fast", "done")).all()
+    batches = [Batch(path) for path in bench.store_files()]
+    seconds = [batch.unit(row).seconds for batch in batches for row in range(len(batch.index))]
+    assert (len(batches) > 1, len(seconds)) == (True, 4)
+    assert assembled(bench, "again").seconds == pytest.approx(sum(seconds))
 
 
 def peak_of(function):
