@@ -20,6 +20,7 @@ dependencies:
       - psutil==7.2.2
       - pydantic==2.14.4
       - pygments==2.21.0
+      - pyproj==3.7.2
       - pyyaml==6.0.5
       - rich==15.0.0
       - scipy==1.17.1

@@ -45,7 +45,10 @@ def main() -> int:
     parser.add_argument("--seed", type=int, default=0, help="picks the points and the simulations' seeds")
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the number of points")
     parser.add_argument("--only", default="", metavar="TEXT", help="run the checks that have this in their name")
+    parser.add_argument("--tracks", type=Path, metavar="FOLDER", help="also read and fit the real tracking files in it")
     options = parser.parse_args()
+    if options.tracks and not options.tracks.is_dir():
+        parser.error(f"--tracks: {options.tracks} is not a folder")
     if unknown := set(options.names) - set(known):
         parser.error(f"unknown suite {min(unknown)}; choose from {', '.join(known)}")
     suites = [import_module(f"verification.{name}") for name in options.names or known]
@@ -53,6 +56,10 @@ def main() -> int:
         [item for suite in suites for item in getattr(suite, kind, ()) if options.only in item.name]
         for kind in ("CHECKS", "SCENARIOS")
     )
+    if options.tracks:
+        if not (real := import_module("verification.tracks").real_scenarios(options.tracks)):
+            parser.error(f"--tracks: {options.tracks} holds no CSV, TSV or zip file")
+        scenarios += [scenario for scenario in real if options.only in scenario.name]
     if not checks and not scenarios:
         parser.error(f"no check has {options.only!r} in its name")
     if checks:

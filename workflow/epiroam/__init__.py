@@ -1,6 +1,6 @@
 """Predict how an infection spreads between animals that move.
 
-The public interface is `evaluate`, `open_study` and the names in `epiroam.models.__all__`.
+The public interface is `evaluate`, `open_study`, `read_tracks`, `fit_tracks` and the names in `epiroam.models.__all__`.
 Every other module is private and may change in any release.
 """
 
@@ -11,10 +11,12 @@ from epiroam._version import __version__
 if TYPE_CHECKING:
     from epiroam.datasets.evaluate import evaluate
     from epiroam.datasets.reading import open_study
+    from epiroam.tracks.interface import fit_tracks, read_tracks
 
-__all__ = ["__version__", "evaluate", "open_study"]
+__all__ = ["__version__", "evaluate", "fit_tracks", "open_study", "read_tracks"]
 
 _HOMES = {"evaluate": "epiroam.datasets.evaluate", "open_study": "epiroam.datasets.reading"}
+_HOMES |= dict.fromkeys(("fit_tracks", "read_tracks"), "epiroam.tracks.interface")
 
 
 def __getattr__(name: str) -> Any:

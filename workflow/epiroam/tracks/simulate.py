@@ -6,9 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 from pyproj import Proj
-from scipy.linalg import expm, solve_continuous_lyapunov
+from scipy.linalg import solve_continuous_lyapunov
+from scipy.special import exprel
 
 from epiroam.numerics.arrays import FloatArray
+from epiroam.tracks.record import SIMULATED
 
 LABEL = "Simulated; no real animals"
 
@@ -45,7 +47,7 @@ def simulate_tracks(
         position = (path @ [1, 1j]) * np.exp(1j * rng.uniform(0, math.pi))
         position += spacing * deviation * complex(*divmod(animal, side))
         position += rng.normal(0, location_error, (len(seconds), 2)) @ [1, 1j]
-        name, time = f"simulated-{animal + 1:0{len(str(animals))}}", _START + pd.to_timedelta(seconds, unit="s")
+        name, time = f"{SIMULATED}{animal + 1:0{len(str(animals))}}", _START + pd.to_timedelta(seconds, unit="s")
         frames.append(pd.DataFrame({"animal": name, "time": time, "x": position.real, "y": position.imag}))
     return pd.concat(frames, ignore_index=True)
 
@@ -65,7 +67,9 @@ def unit_path(rng: np.random.Generator, times: FloatArray, position_time: float,
     stationary = solve_continuous_lyapunov(drift, -np.diag([0.0 if velocity_time else 1.0, 1.0]))
     stationary /= stationary[0, 0]
     steps, which = np.unique(np.diff(times), return_inverse=True)
-    moves = np.concatenate([np.zeros((1, 2, 2)), expm(steps[:, None, None] * drift)])
+    moves = np.zeros((len(steps) + 1, 2, 2))
+    moves[1:, 0, 0], moves[1:, 1, 1] = np.exp(-np.outer(rates, steps))
+    moves[1:, 0, 1] = drift[0, 1] * steps * np.exp(-min(rates) * steps) * exprel(-abs(rates[1] - rates[0]) * steps)
     variances, axes = np.linalg.eigh(stationary - moves @ stationary @ moves.transpose(0, 2, 1))
     which = np.concatenate([[0], which + 1])
     normals = rng.normal(size=(len(times), 2, 2)) @ [1, 1j]
