@@ -6,7 +6,7 @@ differ fifty-fold. The posterior is summed on a grid, so that it is honest for a
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -26,16 +26,15 @@ SUMMARIES = {
     "time_variation": ("1", "true standard deviation of ln position_time between animals"),
 }
 
-_CELLS = 80
-# The fits' variances are themselves approximate, so each of these multiples of them is given its chance.
-_FACTORS = np.array([0.7, 1.0, 1.4])
+_CELLS = 120
+_ROUNDS = 8
 _MEANS = np.sinh(np.linspace(-3.5, 3.5, 141))
 _LIMITS = np.array([0.5, 0.025, 0.975])
 
 
 @dataclass(frozen=True)
 class Pooled:
-    """For each factor and each cell between `edges` of the deviation: its chance, and the mean with its error."""
+    """At the middle of each cell between `edges` of the deviation: its chance, and the mean's estimate and error."""
 
     count: int
     edges: FloatArray
@@ -44,24 +43,19 @@ class Pooled:
     errors: FloatArray
 
     @classmethod
-    def of(cls, values: FloatArray, variances: FloatArray, shared: float) -> "Pooled":
-        """`shared` is the size of an error that all the fits may have in common."""
+    def of(cls, values: FloatArray, variances: FloatArray) -> "Pooled":
         edges = np.linspace(0, 5, _CELLS + 1)
         for _ in range(2):
             used, deviations = edges, (edges[1:] + edges[:-1]) / 2
-            weights = 1 / (_FACTORS[:, None, None] * variances + deviations[:, None] ** 2).reshape(-1, len(values))
+            weights = 1 / (variances + deviations[:, None] ** 2)
             total = weights.sum(axis=1)
             means = weights @ values / total
             misfit = (weights * (values - means[:, None]) ** 2).sum(axis=1)
-            logs = (np.log(weights).sum(axis=1) - np.log(total) - misfit - np.tile(deviations**2, len(_FACTORS))) / 2
-            likely = np.sort(np.flatnonzero(logs > logs.max() - 12) % _CELLS)
+            logs = (np.log(weights).sum(axis=1) - np.log(total) - misfit - deviations**2) / 2
+            likely = np.flatnonzero(logs > logs.max() - 12)
             edges = np.linspace(used[max(likely[0] - 1, 0)], used[min(likely[-1] + 2, _CELLS)], _CELLS + 1)
         chances = np.exp(logs - logs.max())
-        return cls(len(values), used, chances / chances.sum(), means, np.sqrt(1 / total + shared**2))
-
-    @property
-    def by_cell(self) -> FloatArray:
-        return self.chances.reshape(-1, _CELLS).sum(axis=0)
+        return cls(len(values), used, chances / chances.sum(), means, total**-0.5)
 
     @property
     def mean(self) -> float:
@@ -76,7 +70,7 @@ class Pooled:
         return np.interp(levels, ndtr((grid[:, None] - self.means) / self.errors) @ self.chances, grid)
 
     def deviation_quantiles(self, levels: FloatArray) -> FloatArray:
-        return np.interp(levels, np.append(0, self.by_cell.cumsum()), self.edges)
+        return np.interp(levels, np.append(0, self.chances.cumsum()), self.edges)
 
     def typical(self) -> tuple[float, float, float]:
         return tuple(np.exp(self.mean_quantiles(_LIMITS)).tolist())
@@ -87,38 +81,31 @@ class Pooled:
             return UNKNOWN
         tails = np.linspace(0, 0.05, 26)
         lows, highs = self.deviation_quantiles(tails), self.deviation_quantiles(tails + 0.95)
-        shortest, peak = (highs - lows).argmin(), self.by_cell.argmax()
+        shortest, peak = (highs - lows).argmin(), self.chances.argmax()
         return float(self.edges[peak : peak + 2].mean() if peak else self.edges[0]), lows[shortest], highs[shortest]
 
 
-def _pool(fits: Sequence[Fit], name: str, times: Mapping[int, float]) -> Pooled:
-    """`times` holds, by a fit's `id`, its τₚ drawn towards the others'.
+def _pool(fits: Sequence[Fit], name: str) -> Pooled:
+    """A track's likelihood is a parabola in 1/τₚ, not in ln τₚ: a range that came out too small also looks too sure.
 
-    A track of n τₚ gives a logarithm that is 1/(2n) too small, with a variance of about 1/(n − 2). By its own n, a
-    range that came out too small would also look too sure. So both are taken at the drawn τₚ. The correction
-    is of first order, so it is also counted as an error that no number of animals removes.
+    So each likelihood is replaced by the normal one that has its slope, and the curvature to be expected, at the
+    animal's value once that is drawn towards the others'. A track of n τₚ has a curvature of about n − 2.
     """
-    values, variances = np.log([fit[name] for fit in fits]), np.array([fit.log_variances[name] for fit in fits])
-    biases = np.zeros(len(fits))
-    for index, fit in enumerate(fits):
-        if time := times.get(id(fit)):
-            own = 1 / variances[index] + 2
-            # Sparse or noisy fixes add a variance that does not grow with τₚ.
-            share = min(1.0, own * fit["position_time"] / fit.days)
-            variances[index] = 1 / max(own * (fit["position_time"] / time) ** share - 2, min(own - 2, 1.0))
-            biases[index] = time / fit.days / 2
-    return Pooled.of(values + biases, variances, float(np.median(biases)))
-
-
-def _drawn_together(moving: Sequence[Fit]) -> dict[int, float]:
-    times: dict[int, float] = {}
-    for _ in range(2 if len(moving) > 1 else 0):
-        pooled = _pool(moving, "position_time", times)
-        between = float(pooled.deviation_quantiles(_LIMITS)[0]) ** 2
-        for fit in moving:
-            own, time = fit.log_variances["position_time"], fit["position_time"]
-            times[id(fit)] = time * math.exp((pooled.mean - math.log(time)) * own / (own + between))
-    return times
+    fitted, own = np.log([fit[name] for fit in fits]), np.array([1 / fit.log_variances[name] for fit in fits])
+    pooled, values, weights, shift = Pooled.of(fitted, 1 / own), fitted, own, np.zeros(len(fits))
+    if name == "diffusion" or len(fits) == 1:
+        return pooled
+    # Sparse or noisy fixes add a variance that does not grow with τₚ, and make the likelihood less lopsided.
+    skew = np.clip(np.nan_to_num([fit["position_time"] / fit.days for fit in fits]) * (own + 2), 1e-3, 1)
+    for _ in range(_ROUNDS):
+        between = pooled.deviation_quantiles(_LIMITS)[0] ** 2
+        drawn = values + (pooled.mean - values) / (1 + between * weights)
+        shift = ((shift + drawn - fitted) / 2).clip(-1.5, 1.5)
+        rate = np.exp(-skew * shift)
+        weights = np.maximum((own + 2 * skew) * rate - 2 * skew, own * rate / 3)
+        values = fitted + shift - own * rate * (1 - rate) / (skew * weights)
+        pooled = Pooled.of(values, 1 / weights)
+    return pooled
 
 
 def residents(fits: Sequence[Fit]) -> list[Fit]:
@@ -129,9 +116,10 @@ def residents(fits: Sequence[Fit]) -> list[Fit]:
     sure = [fit for fit in fits if fit.has_home and fit.has_movement]
     doubtful = [fit for fit in fits if fit.has_range and not fit.has_home] if sure else []
     for name in ("area", "position_time") if doubtful else ():
-        pooled = _pool(sure, name, {})
+        pooled = _pool(sure, name)
         spread = math.sqrt(pooled.mean_variance + pooled.deviation_quantiles(_LIMITS)[0] ** 2)
-        doubtful = [fit for fit in doubtful if math.log(fit.estimates[name][1]) < pooled.mean + 2 * spread]
+        largest = 2 * math.exp(pooled.mean + 2 * spread)
+        doubtful = [fit for fit in doubtful if fit.estimates[name][1] < largest]
     return [fit for fit in fits if fit.has_home and fit.has_range] + doubtful
 
 
@@ -148,13 +136,12 @@ class Variation:
     @classmethod
     def of(cls, homed: Sequence[Fit]) -> "Variation":
         moving = [fit for fit in homed if fit.has_movement]
-        drawn = _drawn_together(moving)
-        ranges = _pool(homed, "area", drawn) if homed else None
+        ranges = _pool(homed, "area") if homed else None
         if not ranges or not moving:
             return cls(ranges)
-        times, diffusions = _pool(moving, "position_time", drawn), _pool(moving, "diffusion", {})
+        times, diffusions = _pool(moving, "position_time"), _pool(moving, "diffusion")
         # ln area is ln diffusion plus ln position_time, so the three variances give the covariance.
-        both = (ranges if len(moving) == len(homed) else _pool(moving, "area", drawn)).mean_variance
+        both = (ranges if len(moving) == len(homed) else _pool(moving, "area")).mean_variance
         variances = times.mean_variance, diffusions.mean_variance
         correlation = float(np.clip((sum(variances) - both) / (2 * math.sqrt(math.prod(variances))), -0.98, 0.98))
         return cls(ranges, times, diffusions, correlation, float(np.median([fit["velocity_time"] for fit in moving])))
