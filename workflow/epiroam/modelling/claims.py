@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from epiroam.numerics.arrays import FloatArray
+from epiroam.numerics.arrays import Array, FloatArray
 from epiroam.numerics.statistics import Estimate
 
 if TYPE_CHECKING:
@@ -74,15 +74,23 @@ class Evidence:
             if observable not in dataset or method not in dataset["method"] or not needed <= set(dataset.variables):
                 continue
             data = dataset.sel({"method": method})
+            # A dataset may be larger than memory, so it is cut down before its values are read.
+            if not all(_equal(data[name], wanted).any() for name, wanted in where.items()):
+                continue
+            for name, wanted in where.items():
+                if data[name].ndim == 1:
+                    data = data.isel({data[name].dims[0]: np.flatnonzero(_equal(data[name], wanted))})
             value = data[observable]
             keep = value.notnull()
             for name, wanted in where.items():
-                given = data[name]
-                equal = given.values == wanted if isinstance(wanted, str) else np.isclose(given, wanted, 1e-9, 0)
-                keep = keep & given.copy(data=equal)
+                keep = keep & data[name].copy(data=_equal(data[name], wanted))
             error = data.get(f"{observable}_stderr", value * 0).fillna(0)
             columns = (data[x] if x else value, value, error)
             xs, values, errors = (
                 column.broadcast_like(keep).transpose(*keep.dims).values[keep.values] for column in columns
             )
             yield xs, values, errors
+
+
+def _equal(given: "xr.DataArray", wanted: Any) -> Array:
+    return np.asarray(given.values == wanted if isinstance(wanted, str) else np.isclose(given, wanted, 1e-9, 0))
