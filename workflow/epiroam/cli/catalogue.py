@@ -18,6 +18,7 @@ def model_tables(model: Model) -> list[Table]:
     methods: Table = [("method", "role", "description", "observables")]
     for method in model.methods:
         role = f"{method.role}, from {method.source}" if isinstance(method, Derived) else method.role
+        role += ", on request" * method.added
         methods.append((method.name, role, method.description, ", ".join(method.observables or ["all"])))
     observables: Table = [("observable", "meaning", "unit", "along")]
     observables += [

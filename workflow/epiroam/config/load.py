@@ -117,9 +117,8 @@ def _resolve(
     offered = [method.name for method in loaded.model.methods]
     with at("methods"):
         what = f"method {{}} of {loaded.model.name}"
-        wanted = values_of(
-            entry.methods or offered, lambda given: match_name(given, offered, what.format(shown(given)))
-        )
+        usual = [method.name for method in loaded.model.methods if not method.added] or offered
+        wanted = values_of(entry.methods or usual, lambda given: match_name(given, offered, what.format(shown(given))))
     methods = [method for method in offered if method in wanted]
     times: tuple[Any, ...] = ()
     if entry.times not in (None, []):

@@ -70,7 +70,7 @@ class Study(Section):
 
     model: PathText = Field(description="A model's name, or the path of a Python file that defines one.")
     description: str = Field("", description="Shown in the report.")
-    methods: Names | None = Field(None, description="By default, all of the model's.")
+    methods: Names | None = Field(None, description="By default, all of the model's but those marked *on request*.")
     parameters: dict[str, Any] = Field({}, description="A value is fixed. A list or a range is an axis. Axes multiply.")
     together: Annotated[list[dict[str, Any]], Listed] = Field(
         [], description="Lists or ranges of one length that move together, or several such sets."

@@ -66,7 +66,7 @@ class Assembly:
             return self._bulks[column].note(index, blocks[0])
         unit = self._reader.unit(blocks[0])
         self._count_time(key, unit.seconds)
-        return self._collector.add(index, column, demand.runner.explained(Result(unit.values, unit.flag)))
+        return self._collector.add(index, column, demand.runner.completed(point, Result(unit.values, unit.flag)))
 
     def _add_replicates(self, demand: Demand, point: Parameters, index: int, column: int) -> None:
         key = demand.keys.key(point)

@@ -60,7 +60,7 @@ def evaluate(
     collector = Collector(loaded, [chosen], 1, keep_samples)
     with runner.one_thread():
         if isinstance(runner.stored, Formula):
-            collector.add(0, 0, runner.explained(runner.solve(point)))
+            collector.add(0, 0, runner.completed(point, runner.solve(point)))
         else:
             collector.replicates[0, 0] = count = runner.stored.replicates or count
             stream = Keys(loaded, runner.stored, moments, seed).stream(point)

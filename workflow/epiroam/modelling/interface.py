@@ -77,6 +77,7 @@ class _Method:
 
     `observables` lists what it reports (by default, all of the model's). `skip` says why it does not apply at a point.
     `label` is its name in figures and the report, if `name` with spaces for underscores will not do.
+    `added` marks a later addition, which only the studies that name it run, so that the others stay as they were.
     """
 
     name: str
@@ -85,6 +86,7 @@ class _Method:
     role: Role = "approximation"
     observables: tuple[str, ...] | None = None
     skip: Callable[[Any, FloatArray], str | None] | None = None
+    added: bool = False
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -107,10 +109,12 @@ class StoredMethod(_Method):
 class Formula(StoredMethod):
     """A deterministic method. `compute(point, times)` returns values by observable; `times` may be empty.
 
-    If it raises, the point is marked as failed with the exception's message.
+    If it raises, the point is marked as failed with the exception's message. `curves(point, times)` returns further
+    values, quick ones, which are worked out whenever a dataset with times is assembled, and are not stored.
     """
 
     compute: Callable[[Any, FloatArray], Values | Result]
+    curves: Callable[[Any, FloatArray], Values | Result] | None = None
 
 
 def _means(point: Any, times: FloatArray, samples: Samples) -> Values:

@@ -73,8 +73,15 @@ class Runner:
             raise TypeError("a formula has no standard error; report its error as an observable of its own")
         return result
 
-    def explained(self, result: Result) -> Result:
-        """A formula's result, with a reason for any NaN. This is added when it is read, and is not stored."""
+    def completed(self, point: Parameters, result: Result) -> Result:
+        """A formula's result, with its `curves` and a reason for any NaN. These are not stored."""
+        if len(self.times) and isinstance(self.stored, Formula) and self.stored.curves:
+            try:
+                with self.one_thread():
+                    more = self._expected.checked(self.stored.curves(point, self.times.copy()))
+            except Exception as error:
+                more = Result({}, f"the curves failed: {failure_reason(error)}")
+            result = Result({**result.values, **more.values}, "; ".join(filter(None, (result.flag, more.flag))))
         return self._expected.explained(result)
 
     def sample(self, point: Parameters, stream: str, start: int, stop: int) -> dict[str, Array]:
