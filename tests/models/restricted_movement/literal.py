@@ -37,11 +37,11 @@ def epidemic(
             continue
         home, position, seen = infected[j]
         decay = math.exp(-attraction * (now - seen))
-        position = rng.normal(home + (position - home) * decay, math.sqrt(diffusion / attraction * (1 - decay**2)))
+        variance = diffusion / attraction * (1 - decay**2) if attraction else 2 * diffusion * (now - seen)
+        position = rng.normal(home + (position - home) * decay, math.sqrt(variance))
         infected[j] = home, position, now
-        infected.append(
-            (rng.normal(position, math.sqrt(susceptible_diffusion / susceptible_attraction)), position, now)
-        )
+        offset = math.sqrt(susceptible_diffusion / susceptible_attraction) if attraction else 0
+        infected.append((rng.normal(position, offset), position, now))
         furthest, transmissions = max(furthest, position), transmissions + 1
     return front, transmissions
 
@@ -49,6 +49,32 @@ def epidemic(
 def epidemics(rng, runs, times, **point):
     fronts, transmissions = zip(*(epidemic(rng, times, **point) for _ in range(runs)), strict=True)
     return np.array(fronts), np.array(transmissions)
+
+
+def census(
+    rng,
+    runs,
+    time,
+    *,
+    transmission_rate,
+    removal_rate,
+    diffusion,
+    attraction,
+    susceptible_diffusion,
+    susceptible_attraction,
+):
+    """The run, place and home of everyone who is infected at `time`. All runs take their next events together."""
+    run, (place, home, now), found = np.arange(runs), np.zeros((3, runs)), []
+    while len(run):
+        wait = np.minimum(rng.exponential(1 / (transmission_rate + removal_rate), len(run)), time - now)
+        decay, over, now = np.exp(-attraction * wait), wait == time - now, now + wait
+        place = rng.normal(home + (place - home) * decay, np.sqrt(diffusion / attraction * (1 - decay**2)))
+        found.append(np.array([run, place, home])[:, over])
+        infects = ~over & (rng.random(len(run)) * (transmission_rate + removal_rate) < transmission_rate)
+        new_homes = rng.normal(place[infects], math.sqrt(susceptible_diffusion / susceptible_attraction))
+        run, place, now = (np.tile(column[infects], 2) for column in (run, place, now))
+        home = np.append(home[infects], new_homes)
+    return np.concatenate(found, axis=1)
 
 
 def minimum_speed(

@@ -19,6 +19,7 @@ POINTS = {
     "no diffusion": (5, 0, 0, 1, 1, 1, 0.8),
     "still susceptibles": (1, 0.2, 1, 3, 0, 1, 4),
     "dying out": (1, 1.2, 1, 1, 1, 1, 3),
+    "no attraction": (1.5, 0.4, 0.7, 0, 0.7, 0, 3),
 }
 
 

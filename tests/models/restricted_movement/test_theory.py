@@ -48,3 +48,27 @@ def test_the_printed_advective_limit_stays_high_and_is_flagged_outside_its_range
     far = evaluate("theory", transmission_rate=1e6, **point)
     assert far["advective_deviation"].item() == pytest.approx(0.5 / 0.45125623 - 1, abs=1e-4)
     assert "outside its range" in evaluate("advective", transmission_rate=0.1, **point)["status"].item()
+
+
+def test_without_attraction_the_wave_is_fishers_and_the_limit_of_a_weak_one():
+    point = {"transmission_rate": 3, "removal_rate": 1, "diffusion": 0.5}
+    free = epiroam.evaluate("restricted_movement", "theory", attraction=0, **point)
+    assert (free["speed"], free["steepness"], LIMIT_NAMES[int(free["limit"])]) == (2, 2, "distributed_infectives")
+    assert minimum_speed(attraction=1e-5, **point, **RANGES) == pytest.approx((2, 2), rel=1e-5)
+    for limit in ("near_extinction", "distributed_infectives", "fast_transmission"):
+        assert evaluate(limit, attraction=0, **point)["speed"] == 2
+
+
+@pytest.mark.parametrize(
+    ("method", "point", "reason"),
+    [
+        ("distributed_contacts", {"attraction": 0}, "needs an attraction above 0"),
+        ("theory", {"attraction": 0, "diffusion": 0}, "infectives never move"),
+        ("theory", {"susceptible_attraction": 0}, "infinitely far from home"),
+        ("profile", {}, "needs times"),
+        ("profile", {"times": [60]}, "end sooner"),
+    ],
+)
+def test_what_has_no_answer_says_why(method, point, reason):
+    with pytest.raises(ValueError, match=reason):
+        evaluate(method, **{"transmission_rate": 1, "diffusion": 1, "attraction": 1} | point)

@@ -1,5 +1,7 @@
 """Epidemic waves among overlapping home ranges (Reluga, Medlock & Galvani 2006)."""
 
+from dataclasses import replace
+
 from epiroam.modelling.lazy import Lazy
 from epiroam.models import Axis, Drawing, Formula, Model, Observable, Simulation
 from epiroam.models.restricted_movement import effort
@@ -10,19 +12,45 @@ from epiroam.models.restricted_movement.parameters import GROUPS, Epidemic
 _SPEED = "length/time"
 _CURVE = ("time",)
 _CODES = ", ".join(f"{code} {name}" for code, name in enumerate(LIMIT_NAMES))
+_NO_WAVE = "there is no wave, or this limit has none here"
+_NO_FRONT = "no front beyond the duration, and no error where too few runs are alive"
 _DEVIATIONS = tuple(
-    Observable(f"{limit.name}_deviation", f"{limit.name} / c* − 1", diagnostic=True) for limit in LIMITS
+    Observable(f"{limit.name}_deviation", f"{limit.name} / c* − 1", diagnostic=True, gaps=_NO_WAVE) for limit in LIMITS
 )
 _SOLVED = (
     Observable("speed", "front speed", symbol="c", unit=_SPEED, among="survivors"),
-    Observable("front_median", "median front", unit="length", dims=_CURVE, among="survivors"),
-    Observable("front_mean", "mean front", unit="length", dims=_CURVE, among="survivors"),
-    Observable("speed_so_far", "speed fitted from t/2 to t", unit=_SPEED, dims=_CURVE),
+    Observable("front_median", "median front", unit="length", dims=_CURVE, among="survivors", gaps=_NO_FRONT),
+    Observable("front_mean", "mean front", unit="length", dims=_CURVE, among="survivors", gaps=_NO_FRONT),
+    Observable("speed_so_far", "speed fitted from t/2 to t", unit=_SPEED, dims=_CURVE, gaps=_NO_FRONT),
 )
-_ERRORS = tuple(
-    Observable(f"{item.name}_error", f"error in {item.description}", unit=item.unit, dims=item.dims, diagnostic=True)
-    for item in _SOLVED
+_PROFILE = tuple(
+    replace(item, gaps="without attraction, susceptibles have no homes") if where == "home" else item
+    for where in ("place", "home")
+    for item in (
+        Observable(f"infectives_by_{where}", f"mean infectives by {where}", unit="1/length", dims=("time", where)),
+        Observable(
+            f"cell_{where}", f"{where} at the middle of the cell", unit="length", dims=(where,), diagnostic=True
+        ),
+    )
 )
+
+
+def _errors(items: tuple[Observable, ...]) -> tuple[Observable, ...]:
+    return tuple(
+        replace(
+            item,
+            name=f"{item.name}_error",
+            description=f"error in {item.description}",
+            symbol="",
+            among="",
+            diagnostic=True,
+        )
+        for item in items
+        if not item.diagnostic
+    )
+
+
+_ERRORS, _PROFILE_ERRORS = _errors(_SOLVED), _errors(_PROFILE)
 _FRONT = ("speed", "front_median", "front_mean", "front_percentile", "extinction_probability")
 
 MODEL = Model(
@@ -31,17 +59,27 @@ MODEL = Model(
     reference="Reluga, Medlock & Galvani (2006), doi:10.1007/s11538-005-9027-y",
     parameters=Epidemic,
     groups=GROUPS,
-    axes=(Axis("percentile", "percentile", unit="%", start=1),),
+    axes=(
+        Axis("percentile", "percentile", unit="%", start=1),
+        *(
+            Axis(where, where, "length", -effort.CELLS_EACH_SIDE, positions=f"cell_{where}")
+            for where in ("place", "home")
+        ),
+    ),
     observables=(
         *_SOLVED,
-        Observable("steepness", "steepness of the wave", symbol="ω*", unit="1/length"),
+        Observable("steepness", "steepness of the wave", symbol="ω*", unit="1/length", gaps=_NO_WAVE),
         Observable("extinction_probability", "chance of extinction by T", proportion=True),
-        Observable("front_percentile", "front", unit="length", dims=("time", "percentile"), diagnostic=True),
+        Observable(
+            "front_percentile", "front", unit="length", dims=("time", "percentile"), diagnostic=True, gaps=_NO_FRONT
+        ),
         Observable("transmissions", "transmissions in a run", diagnostic=True),
         Observable("survivors", "runs that last to the end", diagnostic=True),
         Observable("limit", f"closest limit within 10% of c* ({_CODES})", diagnostic=True),
         *_DEVIATIONS,
         *_ERRORS,
+        *_PROFILE,
+        *_PROFILE_ERRORS,
     ),
     methods=(
         Formula(
@@ -59,6 +97,7 @@ MODEL = Model(
                 description=limit.description,
                 observables=("speed", "steepness"),
                 compute=limit.compute,
+                skip=limit.skip,
                 ignores=("duration", "times"),
                 cost=1e-5,
             )
@@ -85,6 +124,18 @@ MODEL = Model(
             refuse=effort.refuse_simulation,
             cost=effort.simulation_seconds,
         ),
+        Formula(
+            name="profile",
+            description="the mean density of infectives, by place and by home (Eq. 2.7)",
+            role="exact",
+            observables=tuple(item.name for item in (*_PROFILE, *_PROFILE_ERRORS)),
+            compute=Lazy(__name__, "profile.compute"),
+            ignores=("duration",),
+            skip=effort.skip_profile,
+            cost=effort.profile_seconds,
+            memory=effort.profile_megabytes,
+            added=True,
+        ),
     ),
     drawings=(
         Drawing(
@@ -98,6 +149,19 @@ MODEL = Model(
             caption="The closed-form limit that is closest to c*, where one is within 10% of it.",
             draw=Lazy(__name__, "figures.limit_map"),
             needs=("theory",),
+        ),
+        Drawing(
+            name="disease_map",
+            caption="The examples of Reluga et al. (2006) on the map of limits, for a return home every night. The "
+            "paper bounds each one's transmission rate from one side, as the arrows show.",
+            draw=Lazy(__name__, "figures.disease_map"),
+            needs=("theory",),
+        ),
+        Drawing(
+            name="wave_profile",
+            caption="The mean density of infectives, by where they are and by where they live.",
+            draw=Lazy(__name__, "figures.wave_profile"),
+            needs=("profile", "times"),
         ),
         Drawing(
             name="front_distribution",

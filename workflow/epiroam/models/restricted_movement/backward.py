@@ -85,6 +85,20 @@ def _rows(homes: IntArray, reach: int, cells: int, relaxed: float, spread: float
     )
 
 
+def _homeless_row(cells: int, start: float) -> Rows:
+    """Without attraction v does not depend on the home, and the equation is Fisher's with a barrier."""
+    lead = _TAPS // 2 - 1
+    return Rows(
+        values=np.full((1, cells), start),
+        first_cell=np.zeros(1, np.int64),
+        first_entry=np.zeros(1, np.int64),
+        shift=np.full(cells, -lead),
+        taps=interpolation_weights(np.full(cells, float(lead)), _TAPS),
+        share=np.ones(cells),
+        at_home=np.arange(cells),
+    )
+
+
 @helper
 def _reaction(
     transmission: float, removal: float, step: float, barrier: int, mean: FloatArray, gain: FloatArray, keep: FloatArray
@@ -177,16 +191,19 @@ def passing_chance(point: Epidemic, mesh: Mesh, refinement: int, wanted: IntArra
         math.ceil(length / cell) for length in (mesh.behind, mesh.ahead, mesh.newborn_reach, mesh.wander_reach)
     )
     cells, relaxed = barrier + ahead, -math.expm1(-point.attraction * step)
-    wander = math.sqrt(point.infective_variance * relaxed * (2 - relaxed)) / cell
+    variance = point.infective_variance * relaxed * (2 - relaxed) if point.attraction else 2 * point.diffusion * step
+    wander, start = math.sqrt(variance) / cell, float(or_alive)
     smoothing = _gaussian(wander, max(math.ceil(_KERNEL_SPREADS * wander), 3) if wander else 0)
-    spread, start = math.sqrt(point.susceptible_variance) / cell, float(or_alive)
 
-    beyond = max(newborn_reach, 3)
-    homes = barrier + stride // 2 + stride * np.arange(-beyond // stride, (ahead + beyond) // stride + 1)
-    newborns = founders = _rows(homes, max(beyond, wander_reach + _TAPS), cells, relaxed, spread, stride, start)
-    if stride > 1:
-        reach = wander_reach + _TAPS if wander else 0
-        founders = _rows(np.arange(barrier, cells), reach, cells, relaxed, spread, stride, start)
+    if point.attraction:
+        spread, beyond = math.sqrt(point.susceptible_variance) / cell, max(newborn_reach, 3)
+        homes = barrier + stride // 2 + stride * np.arange(-beyond // stride, (ahead + beyond) // stride + 1)
+        newborns = founders = _rows(homes, max(beyond, wander_reach + _TAPS), cells, relaxed, spread, stride, start)
+        if stride > 1:
+            reach = wander_reach + _TAPS if wander else 0
+            founders = _rows(np.arange(barrier, cells), reach, cells, relaxed, spread, stride, start)
+    else:
+        newborns = founders = _homeless_row(cells, start)
     chances = np.zeros((len(wanted), cells))
     rates = point.transmission_rate, point.removal_rate
     _march(*rates, step, barrier, smoothing, newborns, founders, stride == 1, wanted, chances)

@@ -9,6 +9,9 @@ from epiroam.models.restricted_movement.parameters import Epidemic
 from epiroam.numerics.arrays import FloatArray
 
 _MOST_TRANSMISSIONS = 1e11
+# The profile is resolved for (r − μ)t and rt up to these.
+_MOST_GROWTH, _MOST_GENERATIONS = 50, 2000
+CELLS_EACH_SIDE = 100
 
 
 def needs_duration(point: Epidemic, times: FloatArray) -> str | None:
@@ -64,3 +67,19 @@ def refuse_exact(point: Epidemic, times: FloatArray) -> str | None:
     seconds, megabytes = exact_seconds(point, times), exact_megabytes(point, times)
     work = f"the backward equation for a duration of {point.duration:.6g}"
     return too_costly(work, seconds, megabytes, "shorten it, or use theory for c*, the speed in the long run")
+
+
+def skip_profile(point: Epidemic, times: FloatArray) -> str | None:
+    if not times.any():
+        return "the profile needs times, with one above 0"
+    if point.growth_rate * times[-1] > _MOST_GROWTH or point.transmission_rate * times[-1] > _MOST_GENERATIONS:
+        return f"the profile is resolved only while (r − μ)t ≤ {_MOST_GROWTH} and rt ≤ {_MOST_GENERATIONS}; end sooner"
+    return None
+
+
+def profile_seconds(point: Epidemic, times: FloatArray) -> float:
+    return sum(0.15 + 0.02 * point.transmission_rate * time + 0.04 * max(point.growth_rate * time, 0) for time in times)
+
+
+def profile_megabytes(point: Epidemic, times: FloatArray) -> float:
+    return 100 + 1.0 * point.transmission_rate * times[-1] + 8 * max(point.growth_rate * times[-1], 0)

@@ -1,4 +1,4 @@
-"""Figures of Reluga et al. (2006) that a general plot cannot draw, and two of ours."""
+"""Figures of Reluga et al. (2006) that a general plot cannot draw, and some of ours."""
 
 import math
 from collections.abc import Sequence
@@ -16,7 +16,7 @@ from matplotlib.patches import Patch
 
 from epiroam.modelling import drawing, labels
 from epiroam.models.restricted_movement.conventions import fit_times
-from epiroam.models.restricted_movement.limits import LIMIT_NAMES
+from epiroam.models.restricted_movement.limits import DISEASES, LIMIT_NAMES
 from epiroam.models.restricted_movement.parameters import PAPER_INFECTED
 
 _MOST_CURVES = 5
@@ -55,7 +55,10 @@ def limit_map(figure: Figure, dataset: xr.Dataset) -> None:
     swept = sorted((dim for dim in _swept(dataset) if dim != "case"), key=lambda dim: -dataset.sizes[dim])
     if len(swept) < 2:
         raise ValueError("this figure needs two swept inputs")
-    x, y = swept[:2]
+    _draw_limits(figure, dataset, *swept[:2])
+
+
+def _draw_limits(figure: Figure, dataset: xr.Dataset, x: str, y: str) -> None:
     shades, norm = ListedColormap(_LIMIT_COLOURS), Normalize(-0.5, len(LIMIT_NAMES) - 0.5)
     for axes, panel in drawing.panels(figure, dataset, x, y):
         one = panel.sel({"method": "theory"})
@@ -63,6 +66,47 @@ def limit_map(figure: Figure, dataset: xr.Dataset) -> None:
     present = [code for code in range(len(LIMIT_NAMES)) if (dataset["limit"] == code).any()]
     keys = [Patch(color=_LIMIT_COLOURS[code], label=labels.readable(LIMIT_NAMES[code])) for code in present]
     drawing.add_legend(figure, keys)
+
+
+def disease_map(figure: Figure, dataset: xr.Dataset) -> None:
+    x, y = "relative_transmission", "relative_diffusion"
+    if set(_swept(dataset)) != {x, y} or dataset["relative_removal"].any():
+        raise ValueError(f"this figure needs axes of {x} and {y} alone, and no removal")
+    _draw_limits(figure, dataset, x, y)
+    figure.set_size_inches(7, 3.8)
+    axes = figure.axes[0]
+    axes.axvline(2 / math.e, color="black", linestyle=":", linewidth=0.8)
+    box = {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1.5}
+    for name, (bound, side, _) in DISEASES.items():
+        sign = 1 if side == "above" else -1
+        axes.plot(bound, 1, "o", color="black", markersize=4)
+        axes.annotate(
+            "", (bound * 10**sign, 1), (bound, 1), arrowprops={"arrowstyle": "-|>", "color": "black", "shrinkA": 0}
+        )
+        align = "left" if sign > 0 else "right"
+        axes.annotate(name, (bound, 1), (3 * sign, 8), textcoords="offset points", ha=align, bbox=box, fontsize="small")
+
+
+def wave_profile(figure: Figure, dataset: xr.Dataset) -> None:
+    times = dataset["time"][dataset["time"] > 0]
+    times = times[_spread_out(len(times), _MOST_CURVES)]
+    styles: dict[str, dict[str, Any]] = {"place": {"linewidth": 1.3}, "home": {"linewidth": 1.3, "linestyle": "--"}}
+    for axes, part in drawing.panels(figure, dataset):
+        one = part.sel({"method": "profile"})
+        for where, style in styles.items():
+            if f"cell_{where}" not in one:
+                continue
+            for time, colour in zip(times, drawing.colours(len(times)), strict=True):
+                density = one[f"infectives_by_{where}"].sel(time=time)
+                values = one[f"cell_{where}"], density.where(density > 0)
+                drawing.plot_series(axes, *values, style=style, colour=colour, flagged=drawing.flagged(one))
+        if (peak := float(one["infectives_by_place"].sel(time=times).max())) > 0:
+            axes.set(yscale="log", ylim=(1e-4 * min(peak, 1 / float(one["cell_place"].max())), 5 * peak))
+        axes.set_xlabel(drawing.typeset(labels.quantity("", one["cell_place"].attrs | {"long_name": "place or home"})))
+        density_attrs = one["infectives_by_place"].attrs | {"long_name": "mean density of infectives"}
+        axes.set_ylabel(drawing.typeset(labels.quantity("", density_attrs)))
+    keys = [drawing.key(f"by {where}", drawing.NEUTRAL, style) for where, style in styles.items()]
+    drawing.add_legend(figure, [*keys, *drawing.colour_keys([drawing.value_label(time) for time in times])])
 
 
 def _draw_percentiles(axes: Axes, part: xr.Dataset, methods: Sequence[str], scale: ScalarMappable) -> None:

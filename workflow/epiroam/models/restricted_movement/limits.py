@@ -13,6 +13,8 @@ Wave = dict[str, float]
 
 def near_extinction(point: Epidemic) -> Wave:
     """Eq. 3.4, for μ close to r."""
+    if not point.attraction:
+        return distributed_infectives(point)
     ratio = point.transmission_rate / point.attraction
     variance = (point.susceptible_variance + point.infective_variance * (1 + ratio)) / ((1 + ratio) * (2 + ratio))
     speed = 2 * math.sqrt(point.transmission_rate * point.growth_rate * variance)
@@ -78,10 +80,14 @@ class Limit:
     description: str
     condition: str
     applies: Callable[[Epidemic], bool]
+    needs_homes: bool = False
 
     @property
     def name(self) -> str:
         return self.formula.__name__
+
+    def skip(self, point: Epidemic, times: FloatArray) -> str | None:
+        return "this limit needs an attraction above 0" if self.needs_homes and not point.attraction else None
 
     def compute(self, point: Epidemic, times: FloatArray) -> Result:
         if point.growth_rate <= 0:
@@ -109,6 +115,7 @@ LIMITS = (
         "Eqs. 3.7 and 3.8, for r ≪ αᵢ",
         "r ≤ αᵢ",
         lambda point: point.transmission_rate <= point.attraction,
+        needs_homes=True,
     ),
     Limit(
         distributed_infectives,
@@ -121,6 +128,7 @@ LIMITS = (
         "Eq. 3.13 as printed, for r ≫ αᵢ with weak diffusion and no removal",
         "r ≥ αᵢ, Dᵢ/αᵢ < s²/2 and μ = 0",
         lambda point: _is_fast(point) and not _is_diffusive(point) and point.removal_rate == 0,
+        needs_homes=True,
     ),
     Limit(fast_transmission, "the true limit for r ≫ αᵢ, with any diffusion and removal", "r ≥ αᵢ", _is_fast),
 )
@@ -128,3 +136,9 @@ LIMITS = (
 # The codes of the observable `limit`. A limit describes a point if it is within CLOSE_ENOUGH of c*.
 LIMIT_NAMES = ("none", *(limit.name for limit in LIMITS), "no wave")
 CLOSE_ENOUGH = 0.1
+
+# The paper's examples, in transmissions a day at αᵢ = 1 a day: a bound, the side of it, and the limit that it suggests.
+DISEASES = {
+    "smallpox and measles": (1.0, "above", "distributed_infectives"),
+    "scarlet fever": (0.5, "below", "distributed_contacts"),
+}

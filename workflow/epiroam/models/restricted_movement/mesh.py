@@ -30,7 +30,8 @@ class Mesh:
     """A mesh for times up to `horizon`. Refining it n times divides `cell` and the time step by n.
 
     Distances to the barrier run from −`behind` to `ahead`. Homes lie `stride` cells apart, an odd number. An
-    infective is within `newborn_reach` of home when infected, and wanders within `wander_reach` of it.
+    infective is within `newborn_reach` of home when infected, and wanders within `wander_reach` of it. Without
+    attraction homes do not matter: both reaches are 0, and one row serves all.
     """
 
     horizon: float
@@ -45,6 +46,8 @@ class Mesh:
     def cells(self, refinement: int) -> float:
         """About how many values the solution has at one time."""
         span, reach = self.behind + self.ahead, max(self.newborn_reach, self.wander_reach)
+        if not reach:
+            return span * refinement / self.cell
         area = (self.ahead + 2 * self.newborn_reach) * min(span, 2 * reach) / self.stride
         if self.stride > 1:
             area += self.ahead * min(span, 2 * self.wander_reach)
@@ -86,10 +89,13 @@ def plan_mesh(point: Epidemic, horizon: float) -> Mesh:
     late_variance = 0.7 * min(diffusivity * generation, point.displacement_variance(horizon))
     cell = math.sqrt(max(point.displacement_variance(generation), late_variance))
     # Homing is resolved too, unless it is so much faster than transmission that splitting them costs little.
-    step = min(0.5 / event_rate, max(1.5 / point.attraction, 0.006 / event_rate))
+    homing = 1.5 / point.attraction if point.attraction else math.inf
+    step = min(0.5 / event_rate, max(homing, 0.006 / event_rate))
     log_trials = max(log_transmissions(point, horizon) - log_survival(point, horizon), 0)
-    newborn = math.sqrt(point.susceptible_variance)
-    wander = math.sqrt(-point.infective_variance * math.expm1(-2 * point.attraction * horizon))
+    newborn = wander = 0.0
+    if point.attraction:
+        newborn = math.sqrt(point.susceptible_variance)
+        wander = math.sqrt(-point.infective_variance * math.expm1(-2 * point.attraction * horizon))
 
     def reach(spread: float) -> float:
         """The front favours offsets of about spread²/cell, and none is larger than the largest of all trials."""

@@ -9,16 +9,20 @@ from epiroam.models.restricted_movement.family_tree import WORKSPACE, Law, walk_
 from epiroam.models.restricted_movement.parameters import Epidemic
 from epiroam.numerics.arrays import Array, FloatArray
 
+# With αᵢT this small, Eq. 2.3 is free diffusion to the last digit.
+_NO_RELAXATION = 1e-30
+
 
 def sample(point: Epidemic, times: FloatArray, streams: Streams) -> dict[str, Array]:
     """Each run's front at `times` and at the times of the fit, its transmissions, and when it died out (or inf)."""
     event_rate = point.transmission_rate + point.removal_rate
+    attraction = point.attraction or _NO_RELAXATION / point.duration
     law = Law(
         mean_wait=1 / event_rate,
         transmission_share=point.transmission_rate / event_rate,
-        attraction=point.attraction,
-        infective_variance=point.infective_variance,
-        susceptible_variance=point.susceptible_variance,
+        attraction=attraction,
+        infective_variance=point.diffusion / attraction,
+        susceptible_variance=point.susceptible_variance if point.attraction else 0.0,
         duration=point.duration,
     )
     watched = np.union1d(times, fit_times(point.duration))

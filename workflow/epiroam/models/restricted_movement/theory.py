@@ -18,8 +18,13 @@ def minimum_speed(
     susceptible_attraction: float,
 ) -> tuple[float, float]:
     """c* and its steepness ω* (Eqs. 3.1 to 3.3). Without a wave (μ ≥ r, or nobody moves) they are 0 and NaN."""
+    growth = transmission_rate - removal_rate
+    if attraction == 0:
+        # Homes no longer matter, and Eq. 3.11 is exact.
+        moving = growth > 0 and diffusion > 0
+        return (2 * math.sqrt(diffusion * growth), math.sqrt(growth / diffusion)) if moving else (0.0, math.nan)
     susceptible, infective = susceptible_diffusion / susceptible_attraction, diffusion / attraction
-    variance, growth = susceptible + infective, transmission_rate - removal_rate
+    variance = susceptible + infective
     if growth <= 0 or variance == 0:
         return 0.0, math.nan
     shares = (susceptible / variance, infective / variance)
@@ -43,8 +48,11 @@ def compute(point: Epidemic, times: FloatArray) -> dict[str, float]:
     values = {"speed": speed, "steepness": steepness}
     closest, least = "none", CLOSE_ENOUGH
     for limit in LIMITS:
+        if limit.skip(point, times):
+            continue
         values[f"{limit.name}_deviation"] = deviation = limit.formula(point)["speed"] / speed - 1
         # Where `fast_transmission` is Eq. 3.11 but for rounding, the paper's limit is named.
         if limit.applies(point) and abs(deviation) < least - 1e-12:
             closest, least = limit.name, abs(deviation)
+    closest = closest if point.attraction else "distributed_infectives"
     return values | {"limit": float(LIMIT_NAMES.index(closest))}
