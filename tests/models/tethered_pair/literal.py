@@ -7,10 +7,13 @@ import numpy as np
 
 
 @numba.njit
-def _times(rng, replicates, step, end, planar, diffusion, attraction, home, start, rate, inner, outer):
+def _times(rng, replicates, step, end, planar, diffusion, attraction, home, start, scatter, rate, inner, outer):
     times, noise, chance = np.full(replicates, np.inf), math.sqrt(2 * diffusion * step), -math.expm1(-rate * step)
     for run in range(replicates):
         x1, y1, x2, y2 = 0.0, 0.0, start, 0.0
+        if scatter:
+            x1, x2 = rng.normal(0, scatter), rng.normal(home, scatter)
+            y1, y2 = planar * rng.normal(0, scatter), planar * rng.normal(0, scatter)
         for count in range(round(end / step)):
             x1 += noise * rng.standard_normal() - attraction * step * x1
             x2 += noise * rng.standard_normal() - attraction * step * (x2 - home)
@@ -31,5 +34,6 @@ def infection_times(rng, replicates, step, end, *, contact, diffusion, attractio
         hazard = (contact_rate, 0, radius)
     else:
         hazard = (contact_rate / width, radius - width / 2, radius + width / 2)
-    numbers = map(float, (diffusion, attraction, home_distance, start, *hazard))
+    scatter = math.sqrt(diffusion / attraction) if more.get("start") == "stationary" else 0
+    numbers = map(float, (diffusion, attraction, home_distance, start, scatter, *hazard))
     return _times(rng, replicates, step, end, contact in ("disk", "ring"), *numbers)

@@ -24,6 +24,8 @@ EDGES = {
     "start on the rim": {"start_distance": 0.3},
     "start beyond": {"start_distance": -1.2, "attraction": 6},
     "home within reach": {"home_distance": 0.2, "start_distance": 1},
+    "stationary": {"start": "stationary"},
+    "stationary and infinite": {"start": "stationary", "contact_rate": math.inf},
 }
 
 
@@ -60,16 +62,19 @@ def test_the_simulated_curve_is_the_exact_one(contact, options):
 
 
 @pytest.mark.parametrize("contact", ["point", "range", "disk", "ring"])
-@pytest.mark.parametrize("lifetime", [math.inf, 0.5])
-def test_the_simulated_rate_is_the_exact_one(contact, lifetime):
-    simulated = evaluate("simulation", contact, lifetime=lifetime, replicates=20_000)
-    rate = evaluate("exact", contact, lifetime=lifetime)["effective_rate"]
+@pytest.mark.parametrize("options", [{}, {"lifetime": 0.5}, {"start": "stationary"}], ids=str)
+def test_the_simulated_rate_is_the_exact_one(contact, options):
+    simulated = evaluate("simulation", contact, replicates=20_000, **options)
+    rate = evaluate("exact", contact, **options)["effective_rate"]
     assert abs(simulated["effective_rate"] - rate) < 4 * simulated["effective_rate_stderr"] < 0.1 * rate
 
 
-@pytest.mark.parametrize("contact", ["point", "range", "disk", "ring"])
-def test_the_simulation_has_the_distribution_of_two_plain_walkers(contact):
-    point = BASE | {"contact_radius": 0.0 if contact == "point" else 0.4}
+@pytest.mark.parametrize(
+    ("contact", "start"),
+    [*((contact, "fixed") for contact in ("point", "range", "disk", "ring")), ("disk", "stationary")],
+)
+def test_the_simulation_has_the_distribution_of_two_plain_walkers(contact, start):
+    point = BASE | {"contact_radius": 0.0 if contact == "point" else 0.4, "start": start}
     theirs = infection_times(np.random.default_rng(SEED), 4000, 2e-4, 1.0, contact=contact, **point)
     ours = evaluate("simulation", contact, times=[1], replicates=20_000, keep_samples=True, **point)
     assert_same_distribution(np.minimum(ours["mean_time_samples"], 1), np.minimum(theirs, 1))
@@ -82,6 +87,30 @@ def test_a_steep_potential_on_the_plane_has_the_weak_contact_limit(contact):
     assert formula["effective_rate"] < 1e-10
     for name in ("effective_rate", "infection_probability"):
         np.testing.assert_allclose(solved[name], formula[name], rtol=1e-4)
+
+
+@pytest.mark.parametrize("contact", ["disk", "ring"])
+def test_from_a_stationary_start_a_weak_contact_infects_at_its_steady_rate_from_the_first(contact):
+    options = {"start": "stationary", "contact_rate": 1e-6, "times": [0.01, 1]}
+    formula, solved = (evaluate(method, contact, **options) for method in ("theory", "exact"))
+    for result in (formula, solved):
+        np.testing.assert_allclose(
+            result["infection_probability"] / result["time"], 1e-6 * formula["steady_contact"], 1e-4
+        )
+
+
+@pytest.mark.parametrize("method", ["theory", "exact", "simulation"])
+def test_a_stationary_pair_that_starts_within_an_infinite_disk_infects_at_once(method):
+    result = evaluate(method, "disk", start="stationary", contact_rate=math.inf, times=[0], replicates=50_000)
+    x, y = np.random.default_rng(SEED).normal([[1], [0]], math.sqrt(0.5), (2, 10**6))
+    assert result["infection_probability"].item() == pytest.approx(np.mean(np.hypot(x, y) < 0.3), abs=0.0035)
+
+
+@pytest.mark.parametrize("method", ["theory", "exact"])
+@pytest.mark.parametrize(("confinement", "rate"), [(1.97, 0.55917), (1.5, 0.56454)])
+def test_the_motion_limited_rate_from_a_stationary_start(method, confinement, rate):
+    result = evaluate(method, "point", start="stationary", attraction=confinement, contact_rate=math.inf)
+    assert result["effective_rate"].item() == pytest.approx(rate, rel=2e-5)
 
 
 @settings(max_examples=12, deadline=None, derandomize=True)
@@ -149,6 +178,8 @@ def test_a_rate_from_runs_that_were_cut_off_is_withheld():
         ("theory", "point", {"contact_radius": 0.1}, "a point contact has no contact_radius"),
         ("exact", "disk", {"contact_radius": 0}, "needs a contact_radius"),
         ("simulation", "point", {"attraction": 0}, "give times or a lifetime"),
+        ("theory", "point", {"attraction": 0, "start": "stationary"}, "no steady state"),
+        ("kernels", "point", {}, "need times"),
         ("simulation", "point", {"attraction": 50}, "use exact"),
         ("exact", "disk", {"attraction": 1e8}, "too fine a mesh"),
     ],

@@ -11,11 +11,35 @@ _CURVE = ("time",)
 _SHARED = ("effective_rate", "infection_probability")
 _FROM_THEORY = (
     Observable("steady_contact", "steady contact", symbol="μ(∞)", unit="1/length; disk: 1"),
-    Observable("optimal_attraction", "optimal attraction", symbol="γ", unit=_RATE),
-    Observable("motion_parameter", "motion parameter", symbol="M", unit="length/time; disk: 1/time"),
-    Observable("weak_contact_optimum", "optimal attraction for weak contact", symbol="γ", unit=_RATE),
+    Observable(
+        "optimal_attraction",
+        "optimal attraction",
+        symbol="γ",
+        unit=_RATE,
+        gaps="no optimum where the rate is 0 at any attraction, or the ν method's turns negative at some",
+    ),
+    Observable(
+        "motion_parameter",
+        "motion parameter",
+        symbol="M",
+        unit="length/time; disk: 1/time",
+        gaps="undefined for a range without steady contact, or lost in the cancellation of ν and μ",
+    ),
+    Observable(
+        "weak_contact_optimum",
+        "optimal attraction for weak contact",
+        symbol="γ",
+        unit=_RATE,
+        gaps="the steady contact is too small to compute",
+    ),
     Observable("contact_limited_rate", "effective rate for weak contact", unit=_RATE),
     Observable("motion_limited_rate", "effective rate for infinite C", unit=_RATE),
+)
+_KERNELS = (
+    Observable("contact_from_start", "contact from the start", symbol="μ(t)", unit="1/length; disk: 1", dims=_CURVE),
+    Observable("contact_from_contact", "contact after a contact", symbol="ν(t)", unit="1/length; disk: 1", dims=_CURVE),
+    Observable("memory", "infection memory", symbol="α(t)", unit="1/time²", dims=_CURVE),
+    Observable("memory_integral", "memory integrated to t", unit=_RATE, dims=_CURVE),
 )
 _ERRORS = (
     Observable("effective_rate_error", "error in the rate", unit=_RATE, diagnostic=True),
@@ -32,7 +56,14 @@ MODEL = Model(
         Observable("effective_rate", "effective infection rate", symbol="α", unit=_RATE, among="infections"),
         Observable("infection_probability", "infection probability", dims=_CURVE, proportion=True),
         *_FROM_THEORY,
-        Observable("mean_time", "mean infection time", unit="time", diagnostic=True),
+        *_KERNELS,
+        Observable(
+            "mean_time",
+            "mean infection time",
+            unit="time",
+            diagnostic=True,
+            gaps="some runs had not infected when they ended, or the mean is infinite without attraction",
+        ),
         Observable("infections", "runs that infect, each weighted by its chance within the lifetime", diagnostic=True),
         *_ERRORS,
     ),
@@ -64,6 +95,17 @@ MODEL = Model(
             cost=effort.simulation_seconds,
             refuse=effort.refuse_simulation,
         ),
+        Formula(
+            name="kernels",
+            label="μ–ν theory",
+            description="μ(t), ν(t) and the memory function of Eq. 15",
+            compute=Lazy(__name__, "memory.solve"),
+            observables=tuple(item.name for item in _KERNELS),
+            ignores=("lifetime",),
+            skip=effort.skip_kernels,
+            cost=effort.theory_seconds,
+            added=True,
+        ),
     ),
     narrow_flags={
         "no effective_rate, since too few runs infected within a lifetime": ("effective_rate",),
@@ -86,6 +128,13 @@ MODEL = Model(
             "unphysical.",
             draw=Lazy(__name__, "figures.theory_error"),
             needs=("theory", "exact"),
+        ),
+        Drawing(
+            name="resonance",
+            caption="The confinement at which infection is quickest, against b/H. It diverges at b = H (Sugaya & "
+            "Kenkre 2018, Fig. 4).",
+            draw=Lazy(__name__, "figures.resonance"),
+            needs=("theory",),
         ),
     ),
     claims=CLAIMS,

@@ -5,14 +5,19 @@ time gives them safely. Contours that bend to the left would need them where the
 """
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import comb, erfcx
 
 from epiroam.models.tethered_pair import kernels
 from epiroam.models.tethered_pair.geometry import Geometry
 from epiroam.models.tethered_pair.quadrature import time_nodes
 from epiroam.numerics.arrays import Array, FloatArray
+
+# From μ̃/(1/C + ν̃) and εt, both along the last axis, to the Laplace transforms of one or more curves, over t.
+Transform = Callable[[Array, Array], Array]
 
 _TOLERANCE = 1e-6
 _TERMS = (28, 56, 112, 224, 448, 896)
@@ -35,48 +40,60 @@ def free_point(geometry: Geometry, strength: float, times: FloatArray) -> FloatA
     return np.exp(-(z**2)) * np.where(shift < 1e-5, np.minimum(shift, 1) * slope, erfcx(z) - erfcx(z + shift))
 
 
-def inverted(geometry: Geometry, strength: float, times: FloatArray) -> FloatArray:
-    """At sorted times above 0. Those within a factor of two share their values of μ and ν."""
+def _probability(chance: Array, laplace: Array) -> Array:
+    return chance / laplace
+
+
+def inverted(geometry: Geometry, strength: float, times: FloatArray, transform: Transform = _probability) -> FloatArray:
+    """The infection probability, or what has another `transform`, at sorted times above 0.
+
+    Those within a factor of two share their values of μ and ν.
+    """
     octaves = np.floor(np.log2(times[-1] / times))
     parts = np.split(times, np.flatnonzero(np.diff(octaves)) + 1)
-    return np.concatenate([_octave(geometry, strength, part) for part in parts])
+    return np.concatenate([_octave(geometry, strength, part, transform) for part in parts])
 
 
-def _octave(geometry: Geometry, strength: float, times: FloatArray) -> FloatArray:
-    values, end = np.full(len(times), np.nan), _HORIZON * times[-1]
+def _octave(geometry: Geometry, strength: float, times: FloatArray, transform: Transform) -> FloatArray:
+    values: dict[int, FloatArray] = {}
+    end = _HORIZON * times[-1]
     for terms in _TERMS:
         nodes, weights = time_nodes(geometry, end, even=math.ceil(terms * end / times[0] / 2.2))
         mu, nu = kernels.mu(geometry, nodes), kernels.nu(geometry, nodes)
         weighted = weights[:, None] * np.column_stack([mu, nu.reshape(len(nodes), -1)])
-        for index in np.flatnonzero(np.isnan(values)):
-            values[index] = _at(times[index], terms, nodes, weighted, mu.shape[1], strength)
-        if not np.isnan(values).any():
-            return values
-    raise ArithmeticError(f"the inversion of the μ–ν formulas did not converge at t = {times[np.isnan(values)][0]:g}")
+        for index in set(range(len(times))) - set(values):
+            if (found := _at(times[index], terms, nodes, weighted, mu.shape[1], strength, transform)) is not None:
+                values[index] = found
+        if len(values) == len(times):
+            return np.array([values[index] for index in range(len(times))])
+    unsettled = times[min(set(range(len(times))) - set(values))]
+    raise ArithmeticError(f"the inversion of the μ–ν formulas did not converge at t = {unsettled:g}")
 
 
-def _at(time: float, terms: int, nodes: FloatArray, weighted: FloatArray, sites: int, strength: float) -> float:
-    """NaN if `terms` are too few."""
+def _at(
+    time: float, terms: int, nodes: FloatArray, weighted: FloatArray, sites: int, strength: float, transform: Transform
+) -> FloatArray | None:
+    """None if `terms` are too few. The error of several values is judged against the largest."""
     within = nodes < _HORIZON * time
     scaled, weighted = nodes[within] / time, weighted[within]
     contact = weighted[:, :sites].sum(axis=1)
     if contact[scaled < 1].sum() <= _NEGLIGIBLE * weighted[scaled < 1, sites:].sum():
-        return 0.0
+        return transform(np.zeros(1), np.ones(1))[..., 0]
     damping = _damping(scaled, contact)
     if damping > 4 * terms:
-        return math.nan
+        return None
     factors = np.empty((terms, len(scaled)), complex)
     factors[0], factors[1:] = np.exp(-damping / 2 * scaled), np.exp(-1j * math.pi * scaled)
     transforms: Array = np.cumprod(factors, axis=0) @ weighted
     returns = transforms[:, sites:].reshape(terms, sites, sites) + np.eye(sites) / strength
     order = np.arange(terms)
-    series = (
-        np.linalg.solve(returns, transforms[:, :sites, None]).sum(axis=(1, 2)) / (damping / 2 + 1j * math.pi * order)
-    ).real
-    series[0] /= 2
-    estimates = math.exp(damping / 2) * np.convolve(np.cumsum(series * (-1.0) ** order), _BINOMIAL, "valid")
-    settled = np.ptp(estimates[-terms // 6 :]) <= _TOLERANCE * abs(estimates[-1])
-    return float(estimates[-1]) if settled else math.nan
+    chance = np.linalg.solve(returns, transforms[:, :sites, None]).sum(axis=(1, 2))
+    series = transform(chance, damping / 2 + 1j * math.pi * order).real
+    series[..., 0] /= 2
+    sums = np.cumsum(series * (-1.0) ** order, axis=-1)
+    estimates = math.exp(damping / 2) * (sliding_window_view(sums, len(_BINOMIAL), axis=-1) @ _BINOMIAL)
+    settled = np.ptp(estimates[..., -terms // 6 :], axis=-1).max() <= _TOLERANCE * np.abs(estimates[..., -1]).max()
+    return estimates[..., -1] if settled else None
 
 
 def _damping(scaled: FloatArray, contact: FloatArray) -> float:

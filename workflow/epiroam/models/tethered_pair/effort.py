@@ -20,12 +20,18 @@ def theory_seconds(pair: Pair, times: FloatArray) -> float:
     return each_octave * (3 + _octaves(times)) + 8e-4 * len(times)
 
 
+def skip_kernels(pair: Pair, times: FloatArray) -> str | None:
+    if not len(times):
+        return "μ, ν and the memory are curves, and need times"
+    return "a pair that infects at once has no memory function" if pair.infects_at_once else None
+
+
 def exact_seconds(pair: Pair, times: FloatArray) -> float:
     if not needs_mesh(pair, times):
         return 1e-4
     along, around = rulers(pair, times)
     # A pair that is swept in from afar needs marching, which costs dozens of windows.
-    swept = abs(pair.start_distance - pair.home_distance) > 8 * pair.geometry.spread
+    swept = abs(pair.geometry.start - pair.home_distance) > 8 * pair.geometry.spread
     windows = math.ceil(_octaves(times) / 4.3) * (40 if swept else 1)
     if around.size(1) == 1:
         return 0.01 + windows * 0.012 + 1e-4 * len(times)
@@ -57,7 +63,7 @@ def _mean_time(pair: Pair) -> float:
     geometry, spread, strength = pair.geometry, pair.geometry.spread, pair.strength
     settling = math.log1p((abs(geometry.start - geometry.home) + geometry.start_gap) / spread) / geometry.attraction
     layer = spread / (0.8 + geometry.home_gap / spread)
-    search = min(layer, geometry.start_gap)
+    search = layer if geometry.stationary else min(layer, geometry.start_gap)
     if geometry.planar:
         search = geometry.radius * math.log1p(search / geometry.radius)
         on_the_way = (abs(geometry.start) - geometry.radius) * (geometry.home - geometry.radius) < 0

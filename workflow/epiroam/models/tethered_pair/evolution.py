@@ -72,7 +72,7 @@ def _series(network: Network, times: FloatArray, last: float, most: int) -> tupl
     vectors = _chebyshev(resolvent, pole, resolvent(network.hazard))
     moments: list[float] = []
     while True:
-        moments += [vector[network.start] for vector in islice(vectors, _BATCH)]
+        moments += [float(network.at_start(vector)) for vector in islice(vectors, _BATCH)]
         terms = coefficients[:, : len(moments)] * moments
         values = terms.sum(axis=1)
         errors = np.abs(terms[:, -4:]).sum(axis=1) + 1e-15 * np.abs(coefficients[:, 0]) * np.abs(moments).max()
@@ -95,7 +95,7 @@ def _march(network: Network, times: FloatArray) -> tuple[FloatArray, FloatArray]
             vectors = np.array(list(islice(_chebyshev(resolvent, pole, change), _STEP_TERMS)))
             sizes = np.abs(vectors).max(axis=1)
             bounds = np.abs(coefficients[:, -4:]) @ sizes[-4:] + 1e-16 * np.abs(coefficients) @ sizes
-            values[here] = state[network.start] + coefficients[:-1] @ vectors[:, network.start]
+            values[here] = network.at_start(state) + coefficients[:-1] @ network.at_start(vectors)
             errors[here] = drift + bounds[:-1]
             state, drift, now = state + coefficients[-1] @ vectors, drift + bounds[-1], now + step
     return values, errors

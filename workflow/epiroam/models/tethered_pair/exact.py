@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from scipy.special import chndtr
 
 from epiroam.models import Result
 from epiroam.models.tethered_pair.evolution import probabilities
@@ -22,7 +23,7 @@ _ORDER = 4
 
 
 def solve(pair: Pair, times: FloatArray) -> Result:
-    curve, curve_error = np.full(len(times), float(pair.infects_at_once)), np.zeros(len(times))
+    curve, curve_error = np.full(len(times), _at_once(pair)), np.zeros(len(times))
     rate, rate_error, flag = math.inf if pair.infects_at_once else 0.0, 0.0, None
     if needs_mesh(pair, times):
         values, errors, flag = _extrapolated(pair, times[times > 0])
@@ -37,13 +38,21 @@ def solve(pair: Pair, times: FloatArray) -> Result:
     return Result(found, flag)
 
 
+def _at_once(pair: Pair) -> float:
+    """The chance of infection at time 0. In the steady state the squared distance is a non-central χ²."""
+    if not pair.may_infect_at_once:
+        return float(pair.infects_at_once)
+    geometry = pair.geometry
+    return float(chndtr((geometry.radius / geometry.spread) ** 2, 2, (geometry.home / geometry.spread) ** 2))
+
+
 def _rate(pair: Pair, network: Network) -> float:
     """The chance of infecting within the lifetime, over the mean time until infection or the lifetime's end."""
     if not pair.has_rate:
         return 0.0
     resolvent = Resolvent(network, 1 / pair.lifetime)
-    chance = resolvent(network.hazard)[network.start] if pair.lifetime < math.inf else 1.0
-    waiting = resolvent(np.ones(len(network.hazard)))[network.start]
+    chance = network.at_start(resolvent(network.hazard)) if pair.lifetime < math.inf else 1.0
+    waiting = network.at_start(resolvent(np.ones(len(network.hazard))))
     return float(chance / waiting) if waiting < 1e280 else 0.0
 
 

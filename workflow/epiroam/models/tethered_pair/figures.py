@@ -1,4 +1,4 @@
-"""The rate between its two limits (Kenkre & Sugaya 2014, Fig. 2), and a map of the ν method's error."""
+"""The rate between its limits (2014, Fig. 2), the resonance (2018, Fig. 4), and a map of the ν method's error."""
 
 from typing import Any
 
@@ -60,3 +60,25 @@ def theory_error(figure: Figure, dataset: xr.Dataset) -> None:
     label = "flagged as unphysical: a probability above 1 or falling, or a rate below 0 or above C"
     keys = [drawing.key(label, "black", _CROSS), *drawing.flag_keys(figure)]
     figure.legend(handles=keys, loc="outside lower center", frameon=False)
+
+
+def resonance(figure: Figure, dataset: xr.Dataset) -> None:
+    x = _axis(dataset, _RADII)
+    figure.set_size_inches(6.2, 3.3)
+    axes, parts = figure.subplots(), list(drawing.slices(dataset, x))
+    style, weak_style = {"linewidth": 1.3}, {"linestyle": ":", "linewidth": 1.5}
+    for (_, part), colour in zip(parts, drawing.colours(len(parts)), strict=True):
+        one = part.sel({"method": "theory"})
+        scale = one["home_distance"] ** 2 / (2 * one["diffusion"])
+        # An infinite optimum leaves a gap, and so must the step across b = H if that is not among the points.
+        for side in (one["radius_ratio"] < 1, one["radius_ratio"] > 1):
+            best, weak = ((scale * one[name]).where(side) for name in ("optimal_attraction", "weak_contact_optimum"))
+            flags = drawing.flagged(one, "optimal_attraction")
+            drawing.plot_series(
+                axes, one["radius_ratio"], best.where(best > 0), style=style, colour=colour, flagged=flags
+            )
+            axes.plot(one["radius_ratio"], weak, color="black", zorder=3, **weak_style)
+    mark = axes.axvline(1, color=drawing.NEUTRAL, linestyle="--", linewidth=0.8, label="resonance, b = H")
+    axes.set(yscale="log", xlabel=drawing.axis_label(dataset["radius_ratio"]), ylabel="optimal confinement γH²/2D")
+    keys = [*drawing.colour_keys([label for label, _ in parts]), drawing.key("weak contact", "black", weak_style), mark]
+    drawing.add_legend(figure, keys)

@@ -9,7 +9,8 @@ Contact = Literal["point", "range", "disk", "ring"]
 class Geometry(NamedTuple):
     """All of a pair but its rates of contact and loss. `home` and `start` lie on the x axis, and the contact at 0.
 
-    `diffusivity` is the separation's, which is twice each animal's.
+    `diffusivity` is the separation's, which is twice each animal's. With `stationary`, the start is drawn from the
+    steady state, and `start` is its mean, the home.
     """
 
     contact: Contact
@@ -18,6 +19,7 @@ class Geometry(NamedTuple):
     home: float
     radius: float
     start: float
+    stationary: bool = False
 
     @property
     def planar(self) -> bool:
@@ -35,8 +37,8 @@ class Geometry(NamedTuple):
 
     @property
     def start_gap(self) -> float:
-        """From the start to the contact, or to its rim."""
-        return abs(abs(self.start) - self.radius)
+        """From the nearest start to the contact, or to its rim."""
+        return 0.0 if self.stationary else abs(abs(self.start) - self.radius)
 
     @property
     def home_gap(self) -> float:
@@ -45,11 +47,11 @@ class Geometry(NamedTuple):
 
     @property
     def starts_in_contact(self) -> bool:
-        return self.start_gap == 0 or (self.contact == "disk" and self.encloses_start)
+        return (self.start_gap == 0 and not self.stationary) or (self.contact == "disk" and self.encloses_start)
 
     @property
     def encloses_start(self) -> bool:
-        return abs(self.start) < self.radius
+        return abs(self.start) < self.radius and not self.stationary
 
     @property
     def extent(self) -> float:

@@ -21,6 +21,8 @@ _CROWDED_WEIGHTS = _WEIGHTS * np.pi / 2 * np.sin(np.pi * _NODES)
 
 def mu(geometry: Geometry, times: FloatArray) -> FloatArray:
     """Indexed by time and site. A range has two sites, and the other contacts one."""
+    if geometry.stationary:
+        return np.tile(steady_mu(geometry), (len(times), 1))
     _, lost, variance = _relaxation(geometry, times)
     mean = geometry.start + lost * (geometry.home - geometry.start)
     if geometry.contact == "disk":
@@ -34,14 +36,14 @@ def steady_mu(geometry: Geometry) -> FloatArray:
     """μ(∞) by site."""
     if not geometry.attraction:
         return np.zeros(1 if geometry.planar else len(geometry.sites))
-    return mu(geometry._replace(start=geometry.home), np.array([np.inf]))[0]
+    return mu(geometry._replace(start=geometry.home, stationary=False), np.array([np.inf]))[0]
 
 
 def nu(geometry: Geometry, times: FloatArray) -> FloatArray:
     """Indexed by time, the site reached and the site left. On the plane, it starts anywhere on the contact alike."""
     if geometry.planar:
         return (_disk_nu if geometry.contact == "disk" else _ring_nu)(geometry, *_relaxation(geometry, times))[:, None]
-    return np.stack([mu(geometry._replace(start=site), times) for site in geometry.sites], axis=-1)
+    return np.stack([mu(geometry._replace(start=site, stationary=False), times) for site in geometry.sites], -1)
 
 
 def _relaxation(geometry: Geometry, times: FloatArray) -> tuple[FloatArray, FloatArray, FloatArray]:

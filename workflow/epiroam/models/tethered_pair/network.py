@@ -9,6 +9,7 @@ import numpy as np
 from scipy.linalg.blas import dtbsv
 from scipy.special import exprel
 
+from epiroam.models.tethered_pair.geometry import Geometry
 from epiroam.models.tethered_pair.parameters import Pair
 from epiroam.numerics.arrays import FloatArray
 from epiroam.numerics.jit import borrowing_inline, kernel
@@ -18,12 +19,20 @@ _INSTANT = 1e13
 
 
 class Network(NamedTuple):
-    """Nodes are numbered round each circle in turn. `jumps` holds the rates inward, back, forward and outward."""
+    """Nodes are numbered round each circle in turn. `jumps` holds the rates inward, back, forward and outward.
+
+    The pair starts at each of the nodes `starts` with the chance `chances`.
+    """
 
     jumps: FloatArray
     hazard: FloatArray
     circle: int
-    start: int
+    starts: slice
+    chances: FloatArray
+
+    def at_start(self, by_node: FloatArray) -> FloatArray:
+        """The mean over the start, along the last axis."""
+        return by_node[..., self.starts] @ self.chances
 
 
 def _halves(nodes: FloatArray) -> FloatArray:
@@ -61,10 +70,19 @@ def build(pair: Pair, along: FloatArray, angles: FloatArray) -> Network:
         pair.strength, _INSTANT * float(((jumps[0] + jumps[3]) * volumes)[exposure > 0].max() / exposure.max())
     )
     hazard = np.repeat(strength * exposure / volumes[:, 0], len(angles))
-    start = int(np.argmin(np.abs(along - (abs(geometry.start) if geometry.planar else geometry.start))))
-    return Network(
-        jumps.reshape(4, -1), hazard, len(angles), start * len(angles) + (len(angles) - 1) * (geometry.start < 0)
-    )
+    return Network(jumps.reshape(4, -1), hazard, len(angles), *_start(geometry, along, angles, volumes))
+
+
+def _start(geometry: Geometry, along: FloatArray, angles: FloatArray, volumes: FloatArray) -> tuple[slice, FloatArray]:
+    if not geometry.stationary:
+        row = int(np.argmin(np.abs(along - (abs(geometry.start) if geometry.planar else geometry.start))))
+        node = row * len(angles) + (len(angles) - 1) * (geometry.start < 0)
+        return slice(node, node + 1), np.ones(1)
+    place = along[:, None]
+    squared = (place - geometry.home) ** 2 + 4 * place * geometry.home * np.sin(angles / 2) ** 2
+    wedges = np.diff(_halves(angles)) if len(angles) > 1 else 1.0
+    boltzmann = (np.exp(-squared / (2 * geometry.spread**2)) * volumes * wedges).ravel()
+    return slice(None), boltzmann / boltzmann.sum()
 
 
 class Resolvent:

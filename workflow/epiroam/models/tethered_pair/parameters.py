@@ -1,8 +1,8 @@
 """Two animals, each drawn to its own home, and the contact by which one infects the other."""
 
 import math
-from collections.abc import Mapping
-from typing import Any
+from collections.abc import Collection, Mapping
+from typing import Any, Literal
 
 from epiroam.models import Group, Parameters, parameter
 from epiroam.models.tethered_pair.geometry import Contact, Geometry
@@ -25,11 +25,13 @@ class Pair(Parameters):
     lifetime: float = parameter(
         "mean infectious lifetime", default=math.inf, symbol="τ", unit="time", gt=0, infinite=True
     )
+    start: Literal["fixed", "stationary"] = parameter("start", default="fixed", added=True)
 
     @property
     def geometry(self) -> Geometry:
-        home, start = self._snapped(self.home_distance), self._snapped(self.start_distance)
-        return Geometry(self.contact, 2 * self.diffusion, self.attraction, home, self.contact_radius, start)
+        home, stationary = self._snapped(self.home_distance), self.start == "stationary"
+        start = home if stationary else self._snapped(self.start_distance)
+        return Geometry(self.contact, 2 * self.diffusion, self.attraction, home, self.contact_radius, start, stationary)
 
     def _snapped(self, place: float) -> float:
         """A place within rounding of the contact's centre or rim, as 0.1 + 0.2 is of 0.3, lies on it."""
@@ -53,6 +55,11 @@ class Pair(Parameters):
         return self.contact_rate == math.inf and self.geometry.starts_in_contact
 
     @property
+    def may_infect_at_once(self) -> bool:
+        """Whether those pairs that happen to start within a disk infect at time 0."""
+        return self.contact_rate == math.inf and self.contact == "disk" and self.start == "stationary"
+
+    @property
     def foregone(self) -> bool:
         """Whether the pair infects at once or never, however it moves."""
         return self.infects_at_once or self.contact_rate == 0
@@ -72,7 +79,12 @@ class Pair(Parameters):
             return "a point contact has no contact_radius; leave it out, or choose the contact range"
         if self.geometry.planar and self.contact_radius == 0:
             return f"a {self.contact} contact needs a contact_radius above 0, since points never meet on a plane"
+        if self.start == "stationary" and self.attraction == 0:
+            return "without attraction there is no steady state to start from; use start: fixed"
         return None
+
+    def unused(self) -> Collection[str]:
+        return ("start_distance",) if self.start == "stationary" else ()
 
 
 def _home_distance(values: Mapping[str, Any]) -> float:

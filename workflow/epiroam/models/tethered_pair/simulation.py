@@ -13,7 +13,7 @@ from epiroam.numerics.arrays import FloatArray
 
 
 def sample(pair: Pair, times: FloatArray, streams: Streams) -> Samples:
-    if pair.foregone or horizon(pair, times) == 0:
+    if pair.foregone or (horizon(pair, times) == 0 and not pair.may_infect_at_once):
         return {"infection_time": np.full(len(streams), 0.0 if pair.infects_at_once else math.inf)}
     walk = plan_walk(pair, times)
     return {"infection_time": infection_times(walk, ladder(walk), streams.states)}

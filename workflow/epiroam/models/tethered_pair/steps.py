@@ -23,7 +23,7 @@ RUNG_BITS = 3
 
 class Walk(NamedTuple):
     """`near` is the step at the contact, `narrow` marks a range whose sites one such step could span, and `filled` a
-    disk that can be entered."""
+    disk that can be entered, and `solid` one that cannot. The start is normal, with the deviation `scatter`."""
 
     diffusivity: float
     attraction: float
@@ -37,6 +37,8 @@ class Walk(NamedTuple):
     planar: bool
     narrow: bool
     filled: bool
+    solid: bool
+    scatter: float
 
 
 class Ladder(NamedTuple):
@@ -59,7 +61,7 @@ def plan_walk(pair: Pair, times: FloatArray) -> Walk:
     geometry, end = pair.geometry, horizon(pair, times)
     diffusivity, radius = geometry.diffusivity, geometry.radius
     # Without homes, one step to the end is exact at a point contact.
-    longest = 1 / geometry.attraction if geometry.attraction * end > 1e-9 else end
+    longest = 1 / geometry.attraction if geometry.attraction * end > 1e-9 or geometry.stationary else end
     near = longest = min(longest, radius**2 / diffusivity) if pair.trapped else longest
     if geometry.attraction:
         near = min(near, _RELAXATION / geometry.attraction / (1 + (geometry.home + radius) / geometry.spread))
@@ -72,8 +74,9 @@ def plan_walk(pair: Pair, times: FloatArray) -> Walk:
     filled = geometry.contact == "disk" and (
         geometry.starts_in_contact or pair.strength < diffusivity / (1e-9 * radius) ** 2
     )
-    strength = math.inf if geometry.contact == "disk" and not filled else pair.strength
-    return Walk(*geometry[1:], strength, end, near, longest, geometry.planar, narrow, filled)
+    solid = geometry.contact == "disk" and not filled
+    strength, scatter = math.inf if solid else pair.strength, geometry.spread if geometry.stationary else 0.0
+    return Walk(*geometry[1:6], strength, end, near, longest, geometry.planar, narrow, filled, solid, scatter)
 
 
 def ladder(walk: Walk) -> Ladder:

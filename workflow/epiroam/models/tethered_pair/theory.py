@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from epiroam.models import Result
-from epiroam.models.tethered_pair import curves, optimum
+from epiroam.models.tethered_pair import curves, kernels, optimum
 from epiroam.models.tethered_pair.parameters import Pair
 from epiroam.models.tethered_pair.rates import Integrals, Unresolved, integrals
 from epiroam.numerics.arrays import FloatArray
@@ -62,7 +62,8 @@ def _motion_parameter(pair: Pair, found: Integrals) -> float:
 
 
 def _curve(pair: Pair, times: FloatArray) -> FloatArray:
-    curve, later = np.zeros(len(times)), times > 0
+    at_once = float(kernels.steady_mu(pair.geometry)[0]) if pair.may_infect_at_once else 0.0
+    curve, later = np.full(len(times), at_once), times > 0
     if later.any() and pair.strength:
         closed = pair.attraction == 0 and pair.contact_radius == 0
         curve[later] = (curves.free_point if closed else curves.inverted)(pair.geometry, pair.strength, times[later])

@@ -61,9 +61,21 @@ def _share_of_step(state: State, near: float, far: float, variance: float) -> fl
     return root / (root + far * far)
 
 
+@inline
+def _start(walk: Walk, state: State) -> tuple[State, float, float]:
+    if not walk.scatter:
+        return state, walk.start, 0.0
+    state, along = normal(state)
+    state, across = normal(state)
+    return state, walk.start + walk.scatter * along, walk.scatter * across * walk.planar
+
+
 @borrowing_inline
 def _across_a_rim(walk: Walk, ladder: Ladder, state: State, planar: bool) -> float:
-    x, y, time, distance = walk.start, 0.0, 0.0, abs(walk.start)
+    state, x, y = _start(walk, state)
+    time, distance = 0.0, math.hypot(x, y)
+    if walk.solid and distance <= walk.radius:
+        return 0.0
     state, budget = exponential(state)
     budget *= 2 * walk.diffusivity / walk.strength
     while time < walk.horizon:
@@ -91,8 +103,8 @@ def _across_a_rim(walk: Walk, ladder: Ladder, state: State, planar: bool) -> flo
 
 @borrowing_inline
 def _into_a_disk(walk: Walk, ladder: Ladder, state: State) -> float:
-    x, y, time = walk.start, 0.0, 0.0
-    gap, tick = abs(walk.start) - walk.radius, 1 / walk.strength
+    state, x, y = _start(walk, state)
+    time, gap, tick = 0.0, math.hypot(x, y) - walk.radius, 1 / walk.strength
     while time < walk.horizon:
         step, lost, noise = _step_at(ladder, max(_rung(ladder, max(gap, 0.0)), 0))
         looked_at = step < tick
