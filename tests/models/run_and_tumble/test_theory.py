@@ -93,3 +93,39 @@ def test_derived_standard_errors_are_the_spread_between_repeats():
     values, errors = np.transpose(rows, (2, 0, 1))
     # The spread of 60 values is known to 9%.
     np.testing.assert_allclose(values.std(axis=0, ddof=1), errors.mean(axis=0), rtol=0.3)
+
+
+def herds(size=30, count=9, crossing=12.5, recovery_rate=0.03, method="theory_herds"):
+    measured = {"measured_cluster_size": size, "measured_cluster_count": count, "measured_crossing_time": crossing}
+    return epiroam.evaluate("run_and_tumble", method, recovery_rate=recovery_rate, **measured)
+
+
+def test_measured_herds_give_the_mean_of_an_infection_that_passes_from_herd_to_herd():
+    # By run, side and crossing: whether the traveller stays infected for all of its 12 steps.
+    arrives = np.random.default_rng(1).geometric(0.03, (200_000, 2, 4)) > 12
+    reached = 1 + arrives.cumprod(axis=2).sum(axis=(1, 2))
+    result = herds(crossing=12)
+    assert abs(9 * result["final_fraction"] - reached.mean()) < 4 * reached.std() / np.sqrt(len(reached))
+    assert result["final_susceptible"].item() == pytest.approx(270 * (1 - result["final_fraction"].item()))
+    assert [herds(recovery_rate=rate)["final_fraction"] for rate in (0, 1)] == [1, 1 / 9]
+
+
+def test_herds_like_the_lattices_clusters_lose_as_many_as_it_does():
+    lattice = epiroam.evaluate("run_and_tumble", "theory", density=0.4, tumble_rate=0.1, recovery_rate=1e-3)
+    size, count, crossing = (lattice[name].item() for name in ("cluster_size", "cluster_count", "crossing_time"))
+    infected = size * count * herds(size, count, crossing, 1e-3)["final_fraction"].item()
+    assert infected == pytest.approx(800 * lattice["final_fraction"].item(), rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [({"crossing": 0}, "need all of"), ({"count": 0.5}, "at least 1"), ({"method": "simulation"}, "theory_herds")],
+)
+def test_herds_that_cannot_be_used_say_why(options, reason):
+    with pytest.raises(ValueError, match=reason):
+        herds(**options)
+
+
+def test_the_lattice_still_needs_its_parameters():
+    with pytest.raises(ValueError, match="needs a value for density, tumble_rate"):
+        epiroam.evaluate("run_and_tumble", "theory", recovery_rate=0.1)

@@ -4,7 +4,7 @@ from epiroam.modelling.lazy import Lazy
 from epiroam.models import Axis, Derived, Drawing, Formula, Model, Observable, Simulation
 from epiroam.models.run_and_tumble import effort, theory
 from epiroam.models.run_and_tumble.claims import CLAIMS
-from epiroam.models.run_and_tumble.parameters import Swarm
+from epiroam.models.run_and_tumble.parameters import LATTICE, Swarm
 
 _CURVE = ("time",)
 _STATES = ("susceptible", "infected", "recovered")
@@ -84,6 +84,7 @@ MODEL = Model(
             summarise=Lazy(__name__, "summary.summarise"),
             observables=(*_FINAL, "duration", *_CLUSTERS, *_STATES, "cluster_history", "cluster_drift"),
             ignores=("picture_sites",),
+            skip=theory.skip_measured,
             cost=effort.simulation_seconds,
             memory=effort.megabytes,
             refuse=effort.refuse_simulation,
@@ -105,10 +106,21 @@ MODEL = Model(
             summarise=lambda swarm, times, samples: {"lattice": samples["lattice"][0]},
             observables=("lattice",),
             replicates=1,
-            skip=effort.skip_picture,
+            skip=lambda swarm, times: theory.skip_measured(swarm, times) or effort.skip_picture(swarm, times),
             cost=effort.picture_seconds,
             memory=effort.megabytes,
             refuse=effort.refuse_picture,
+        ),
+        Formula(
+            name="theory_herds",
+            label="theory, measured herds",
+            description="Eq. 10 on a measured cluster size, count and crossing time",
+            compute=theory.herds,
+            observables=_FINAL,
+            skip=theory.skip_lattice,
+            ignores=(*LATTICE, "times"),
+            cost=5e-6,
+            added=True,
         ),
     ),
     drawings=(

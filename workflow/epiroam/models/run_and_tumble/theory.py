@@ -21,7 +21,17 @@ class Clusters(NamedTuple):
     gap: float
 
 
+def skip_measured(swarm: Swarm, times: FloatArray) -> str | None:
+    return "measured herds have no lattice; name the method theory_herds" if swarm.measured else None
+
+
+def skip_lattice(swarm: Swarm, times: FloatArray) -> str | None:
+    return None if swarm.measured else "give measured_cluster_size, measured_cluster_count and measured_crossing_time"
+
+
 def skip(swarm: Swarm, times: FloatArray) -> str | None:
+    if swarm.measured:
+        return skip_measured(swarm, times)
     if swarm.tumble_rate == 0 or swarm.particles == swarm.sites:
         return "the theory needs a tumble rate above 0, and an empty site"
     return None
@@ -75,11 +85,15 @@ def crossing_time(swarm: Swarm, gap: float, travel: Travel) -> float:
     return 2 / swarm.tumble_rate + travel(gap, swarm.tumble_rate)
 
 
-def final_fraction(swarm: Swarm, found: Clusters, crossing: float) -> float:
-    """Eq. 10, with its limits for no recovery and for certain recovery."""
+def _clusters_reached(swarm: Swarm, number: float, crossing: float) -> float:
+    """The bracket of Eq. 9, with its limits for no recovery and for certain recovery."""
     loss = -crossing * math.log1p(-swarm.recovery_rate) if swarm.recovery_rate < 1 else math.inf
-    reached = found.number if loss < 1e-100 else 2 * math.expm1(-loss * (found.number + 1) / 2) / math.expm1(-loss) - 1
-    return found.size * reached / (swarm.sites * swarm.density)
+    return number if loss < 1e-100 else 2 * math.expm1(-loss * (number + 1) / 2) / math.expm1(-loss) - 1
+
+
+def final_fraction(swarm: Swarm, found: Clusters, crossing: float) -> float:
+    """Eq. 10."""
+    return found.size * _clusters_reached(swarm, found.number, crossing) / (swarm.sites * swarm.density)
 
 
 def out_of_range(found: Clusters, fraction: float) -> str | None:
@@ -119,3 +133,10 @@ def corrected(swarm: Swarm, times: FloatArray) -> Result:
 
 def ballistic(swarm: Swarm, times: FloatArray) -> Result:
     return _solve(swarm, ballistic_travel)
+
+
+def herds(swarm: Swarm, times: FloatArray) -> dict[str, float]:
+    """Eq. 10 on a user's own L_c, N_c and τ_b, as the paper's conclusions propose. The population is L_c N_c."""
+    count = swarm.measured_cluster_count
+    reached = min(_clusters_reached(swarm, count, swarm.measured_crossing_time), count)
+    return {"final_fraction": reached / count, "final_susceptible": swarm.measured_cluster_size * (count - reached)}
