@@ -36,6 +36,10 @@ def test_a_built_in_model_is_recomputed_only_if_its_version_has_risen(old):
     assert (missing == 0) == (now.attrs["model_versions"] == then.attrs["model_versions"])
     if not missing:
         now["status"] = now["status"].str.replace(", with gaps: .*", "")
+        # The exact front is worked out from the point, so an old store gives it too.
+        assert now["front"].loc[2, "exact"].values == pytest.approx(now["front"].loc[2, "theory"].values, abs=1.5)
+        now["front"].loc[:, "exact"] = float("nan")
+        now = now.drop_vars(set(now.coords) - set(then.coords))
         xr.testing.assert_allclose(now[list(then.data_vars)], then, rtol=1e-12)
 
 

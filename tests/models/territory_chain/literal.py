@@ -16,11 +16,17 @@ def arrival_times(
     transmission_probability=1.0,
     resistant_fraction=0.0,
     resistant_probability=1.0,
+    probability_span=1.0,
+    probability_law="uniform",
 ):
     """By run and walker. Any walker may move, and the clock counts the moves of the two at the front."""
-    chance = np.where(
-        rng.random((count, walkers)) < resistant_fraction, resistant_probability, transmission_probability
-    )
+    ordinary, ends = transmission_probability, np.array([1 / probability_span, 1]) * transmission_probability
+    if probability_span > 1:
+        shape = (count, walkers)
+        ordinary = (
+            rng.uniform(*ends, shape) if probability_law == "uniform" else np.exp(rng.uniform(*np.log(ends), shape))
+        )
+    chance = np.where(rng.random((count, walkers)) < resistant_fraction, resistant_probability, ordinary)
     sites = rng.integers(range_size, size=(count, walkers))
     arrivals, clock = np.zeros((count, walkers)), np.zeros(count)
     front, trial_due = np.zeros(count, int), np.ones(count, bool)
@@ -70,3 +76,22 @@ def arrival_moments(
         totals.append(weights.sum(axis=1))
     _, mean, second = np.transpose(totals)
     return mean, np.sqrt(second - mean**2)
+
+
+def fronts(last, range_size, overlap, walkers, transmission_probability, resistant_fraction, resistant_probability):
+    """The mean front at each step up to `last`, from the chance of each link, kind and state of the pair."""
+    moves = transition_matrix(range_size, 2).toarray()
+    infected, susceptible = np.indices((range_size, range_size)).reshape(2, -1)
+    infects = np.outer(
+        [transmission_probability, resistant_probability], infected == susceptible + range_size - overlap
+    )
+    hand_on, shares = (susceptible[:, None] == infected) / range_size, [1 - resistant_fraction, resistant_fraction]
+    chances, means = np.zeros((walkers, 2, range_size**2)), []
+    chances[0] = np.outer(shares, np.full(range_size**2, range_size**-2))
+    for _ in range(last + 1):
+        for link in range(walkers - 1):
+            chances[link + 1] += np.outer(shares, (infects * chances[link]).sum(axis=0) @ hand_on)
+            chances[link] *= 1 - infects
+        means.append((range_size - overlap) * np.arange(walkers) @ chances.sum(axis=(1, 2)))
+        chances = chances @ moves
+    return np.array(means)

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import epiroam
@@ -31,6 +31,39 @@ def test_exact_matches_the_full_markov_chain(chain):
     np.testing.assert_allclose(result["arrival_time"], mean[: chain["walkers"]], 1e-9)
     np.testing.assert_allclose(result["arrival_time_std"], spread[: chain["walkers"]], 1e-8)
     assert result["link_time"].item() == pytest.approx(mean[-1] - mean[-2], rel=1e-9)
+
+
+@settings(max_examples=10, deadline=None, derandomize=True)
+@given(small_chains())
+def test_the_exact_front_is_that_of_the_chain_moved_step_by_step(chain):
+    times = [0, 1, 2, 7.5, 60, 299, 300, 900]
+    stepped = literal.fronts(900, **chain)[np.floor(times).astype(int)]
+    np.testing.assert_allclose(evaluate("exact", times=times, **chain)["front"], stepped, rtol=1e-6, atol=1e-6)
+
+
+def test_the_exact_front_of_a_long_chain_runs_at_the_exact_speed_and_stops_at_the_end():
+    result = evaluate("exact", range_size=20, overlap=5, walkers=10**4, times=[1e6, 5e6, 2e7, 1e12])
+    early, late, *ends = result["front"].values
+    assert (late - early) / 4e6 == pytest.approx(result["speed"].item(), rel=1e-6)
+    assert ends == pytest.approx([15 * 9999] * 2, rel=1e-6)
+
+
+def test_a_front_that_would_take_too_long_is_left_out_with_the_reason():
+    result = evaluate("exact", range_size=2000, overlap=700, times=[1e8])
+    assert result["front"].isnull().all()
+    assert "use arrival_time" in result["status"].item()
+    assert result["speed"] > 0
+
+
+@pytest.mark.parametrize(("law", "inverse"), [("uniform", np.log(1e3) / 0.4995), ("log_uniform", 1998 / np.log(1e3))])
+def test_a_continuous_law_acts_on_the_mean_through_its_harmonic_mean(law, inverse):
+    spread = {"transmission_probability": 0.5, "probability_span": 1000, "probability_law": law}
+    mixed, even = (
+        evaluate("theory", range_size=20, overlap=5, **p) for p in (spread, {"inverse_probability": inverse})
+    )
+    assert mixed["link_time"].item() == pytest.approx(even["link_time"].item(), rel=1e-10)
+    solved = evaluate("exact", range_size=20, overlap=5, **spread)
+    np.testing.assert_allclose(mixed["arrival_time_std"], solved["arrival_time_std"], 0.01)
 
 
 def test_the_first_and_the_restarted_link_are_the_pairs_two_starts():

@@ -20,6 +20,7 @@ def simulate(seed=SEED, **options):
     [
         {"range_size": 6, "overlap": 3, "walkers": 5},
         {"range_size": 5, "overlap": 2, "walkers": 4, "resistant_fraction": 0.3, "resistant_probability": 0.2},
+        {"range_size": 4, "overlap": 2, "walkers": 3, "probability_span": 10},
     ],
 )
 def test_moving_only_the_front_has_the_law_of_moving_everyone(chain):
@@ -29,10 +30,19 @@ def test_moving_only_the_front_has_the_law_of_moving_everyone(chain):
         assert_same_distribution(ours[walker], theirs[walker])
 
 
-def test_every_observable_agrees_with_exact():
-    simulated = simulate(replicates=100_000, walkers=6, **TIGHT)
-    exact = epiroam.evaluate("territory_chain", "exact", walkers=6, **TIGHT)
-    for name in ("link_time", "speed", "arrival_time", "arrival_time_std", "band_lower", "band_upper"):
+@pytest.mark.parametrize(
+    "links",
+    [
+        {},
+        {"probability_span": 20, "resistant_fraction": 0.2, "resistant_probability": 0.5},
+        {"probability_span": 20, "probability_law": "log_uniform", "transmission_probability": 0.8},
+    ],
+    ids=str,
+)
+def test_every_observable_agrees_with_exact(links):
+    chain = {"walkers": 6, "times": [10, 150, 600], **TIGHT, **links}
+    simulated, exact = simulate(replicates=100_000, **chain), epiroam.evaluate("territory_chain", "exact", **chain)
+    for name in ("link_time", "speed", "arrival_time", "arrival_time_std", "band_lower", "band_upper", "front"):
         np.testing.assert_array_equal(simulated[name].isnull(), exact[name].isnull())
         assert not (abs(simulated[name] - exact[name]) > 4 * simulated[f"{name}_stderr"]).any(), name
 

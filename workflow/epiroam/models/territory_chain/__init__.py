@@ -5,7 +5,7 @@ from epiroam.models import Axis, Drawing, Formula, Model, Observable, Simulation
 from epiroam.models.territory_chain import effort
 from epiroam.models.territory_chain.claims import CLAIMS
 from epiroam.models.territory_chain.parameters import INVERSE_PROBABILITY, Chain
-from epiroam.models.territory_pair import REFERENCE
+from epiroam.models.territory_pair import NO_SPREAD, REFERENCE
 from epiroam.models.territory_pair.parameters import OVERLAP_FRACTION
 
 _COMMON = ("link_time", "speed", "arrival_time", "arrival_time_std", "band_lower", "band_upper")
@@ -23,13 +23,18 @@ MODEL = Model(
         Observable("link_time", "mean time of a link", symbol="⟨τ⟩", unit="steps"),
         Observable("speed", "front speed", unit="sites/step"),
         Observable("arrival_time", "mean arrival time", unit="steps", dims=_BY_WALKER),
-        Observable("arrival_time_std", "spread of arrival time", unit="steps", dims=_BY_WALKER),
+        Observable("arrival_time_std", "spread of arrival time", unit="steps", dims=_BY_WALKER, gaps=NO_SPREAD),
         Observable("front", "mean front position", symbol="ω", unit="sites", dims=("time",)),
-        Observable(
-            "band_lower", "early edge of the iterated-logarithm band", unit="steps", dims=_BY_WALKER, diagnostic=True
-        ),
-        Observable(
-            "band_upper", "late edge of the iterated-logarithm band", unit="steps", dims=_BY_WALKER, diagnostic=True
+        *(
+            Observable(
+                name,
+                f"{side} edge of the iterated-logarithm band",
+                unit="steps",
+                dims=_BY_WALKER,
+                diagnostic=True,
+                gaps="the band starts at walker 3, and needs a spread",
+            )
+            for name, side in (("band_lower", "early"), ("band_upper", "late"))
         ),
         Observable(
             "restarted_link_time", "mean time of a link from the restricted start", unit="steps", diagnostic=True
@@ -48,7 +53,8 @@ MODEL = Model(
             description="the lattice model, from the law of the site where each walker is infected",
             role="exact",
             compute=Lazy(__name__, "exact.solve"),
-            observables=(*_COMMON, "restarted_link_time"),
+            curves=Lazy(__name__, "front.solve"),
+            observables=(*_COMMON, "front", "restarted_link_time"),
             ignores=("times",),
             cost=effort.exact_seconds,
             memory=effort.exact_megabytes,
@@ -65,6 +71,7 @@ MODEL = Model(
             refuse=effort.refuse_simulation,
         ),
     ),
+    narrow_flags={effort.FRONT_TOO_COSTLY: ("front",)},
     drawings=(
         Drawing(
             name="front",

@@ -1,12 +1,18 @@
 """What the methods cost, and when they cannot run."""
 
+import math
+
 from epiroam.models.territory_chain.parameters import UNSETTLED_LINKS, Chain
 from epiroam.models.territory_pair import effort
 from epiroam.numerics.arrays import FloatArray
 
+# The exact front is worked out whenever a dataset is assembled, so one point may take only so long.
+MOST_FRONT_SECONDS = 60
+FRONT_TOO_COSTLY = f"no front where it would take over {MOST_FRONT_SECONDS} s; use arrival_time"
+
 
 def theory_seconds(chain: Chain, times: FloatArray) -> float:
-    return 6e-5 + 3e-8 * chain.walkers
+    return 5e-5 + 1e-5 * len(chain.link_kinds) + 3e-8 * chain.walkers
 
 
 def exact_seconds(chain: Chain, times: FloatArray) -> float:
@@ -22,6 +28,14 @@ def exact_megabytes(chain: Chain, times: FloatArray) -> float:
 
 def refuse_exact(chain: Chain, times: FloatArray) -> str | None:
     return effort.too_large_to_solve(exact_seconds(chain, times), exact_megabytes(chain, times))
+
+
+def front_seconds(chain: Chain, points: int) -> float:
+    """Of the exact front's generating function at so many points."""
+    sites, solves = chain.overlap, len(chain.link_kinds) + math.log2(chain.walkers) / 2
+    return points * (
+        chain.range_size * sites * (1e-7 + 3e-9 * sites) + solves * (2e-6 + 5e-8 * sites**2 + 1e-9 * sites**3)
+    )
 
 
 def _links(chain: Chain) -> int:

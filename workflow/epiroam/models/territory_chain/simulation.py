@@ -24,6 +24,8 @@ def sample(chain: Chain, times: FloatArray, streams: Streams) -> Samples:
         probability=chain.transmission_probability,
         resistant_fraction=chain.resistant_fraction,
         resistant_probability=chain.resistant_probability,
+        span=chain.probability_span,
+        logarithmic=chain.probability_law == "log_uniform",
     )
     run_links(streams.states, link_steps, line)
     return {"link_steps": link_steps}

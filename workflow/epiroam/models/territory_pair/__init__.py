@@ -8,6 +8,7 @@ from epiroam.models.territory_pair.parameters import OVERLAP_FRACTION, Pair
 from epiroam.numerics.arrays import FloatArray
 
 REFERENCE = "Giuggioli, Pérez-Becker & Sanders, Encounter times in overlapping domains (arXiv:1207.2427)"
+NO_SPREAD = "one replicate has no spread"
 
 
 def _skip_theory(pair: Pair, times: FloatArray) -> str | None:
@@ -27,7 +28,7 @@ MODEL = Model(
     time_unit="steps",
     observables=(
         Observable("mean_time", "mean infection time", symbol="⟨τ⟩", unit="steps"),
-        Observable("time_std", "spread of infection time", symbol="σ(τ)", unit="steps"),
+        Observable("time_std", "spread of infection time", symbol="σ(τ)", unit="steps", gaps=NO_SPREAD),
         Observable(
             "infection_probability", "infection probability", symbol="P(τ ≤ t)", dims=("time",), proportion=True
         ),

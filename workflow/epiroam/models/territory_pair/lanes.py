@@ -22,7 +22,7 @@ _INFECTED, _SUSCEPTIBLE, _MEETINGS, _TIME, _REPLICATE, _LINK, _WORDS = (_LANES *
 
 
 class Line(NamedTuple):
-    """`restricted` is the first link's start."""
+    """`restricted` is the first link's start. Ordinary links lie between `probability` and that over `span`."""
 
     size: int
     overlap: int
@@ -30,6 +30,8 @@ class Line(NamedTuple):
     probability: float
     resistant_fraction: float
     resistant_probability: float
+    span: float = 1.0
+    logarithmic: bool = False
 
 
 @kernel
@@ -90,6 +92,9 @@ def _pass_on(lanes: IntArray, lane: int, line: Line) -> None:
 def _begin_link(lanes: IntArray, lane: int, state: State, infected: int, susceptible: int, line: Line) -> None:
     state, kind = uniform(state)
     probability = line.resistant_probability if kind < line.resistant_fraction else line.probability
+    if line.span > 1 and kind >= line.resistant_fraction:
+        state, share = uniform(state)
+        probability *= line.span**-share if line.logarithmic else 1 - share * (1 - 1 / line.span)
     state, meetings = meetings_to_infect(state, probability)
     _store(lanes, lane, state, infected, susceptible, meetings)
     lanes[_TIME + lane] = 0
