@@ -132,6 +132,10 @@ def test_a_group_can_be_an_axis_and_a_click_on_a_map_reads_its_cell(explorer):
         page.mouse(action, *place)
     wait_for(lambda: "r = 4/τH, size = 3" in page.text("#place"))
     assert readings(page)["exact"][0] == "0.25"
+    page.set("method", "theory")
+    page.set("logy", False)
+    (hatch,) = (one for one in traces(page) if one.get("name") == "flagged")
+    assert (hatch["x"][:2], hatch["y"][1:3]) == ([1.5, 3.5], [1002, 2998])
 
 
 def test_cases_are_filtered_by_their_other_inputs_and_one_point_shows_by_method(explorer):

@@ -9,7 +9,7 @@ const SYMBOLS = {
   approximation: ["triangle-up-open", "triangle-down-open", "diamond-open", "triangle-left-open", "triangle-right-open"],
 };
 const HALO = { size: 16, color: "#F7E858", line: { color: "#8A7A00", width: 1 }, opacity: 1 };
-const CROSS = { symbol: "x", size: 7, color: "black", line: { color: "white", width: 1 } };
+const HATCH = { shape: "/", size: 7, solidity: 0.2, fgcolor: "black", fgopacity: 1, bgcolor: "rgba(255,255,255,0.3)" };
 // What a browser draws quickly enough to follow a slider.
 const MOST_MARKERS = 3000;
 const MOST_ON_A_LINE = 1500;
@@ -27,7 +27,7 @@ function placing(axis, log) {
 
 function axisLayout(label, log) {
   const lines = { showline: true, linecolor: NEUTRAL, ticks: "outside", zeroline: false, gridcolor: "#eceff2" };
-  const numbers = { exponentformat: "power", minexponent: 5, minorloglabels: "complete" };
+  const numbers = { exponentformat: "power", minexponent: 5 };
   return { title: { text: forPlot(label), standoff: 12 }, type: log ? "log" : "linear", automargin: true, ...numbers, ...lines };
 }
 
@@ -39,6 +39,20 @@ function namedTicks(names) {
 function inputLayout(axis, log) {
   const names = isNamed(axis) && (axis.values.levels ?? Array.from(distinct(axis), (value) => valueText(value)));
   return { ...axisLayout(axis.label, log), ...(names ? namedTicks(names) : {}) };
+}
+
+// Left to itself, Plotly labels the ticks between powers of ten with a bare 2 and 5.
+function logTicks(places) {
+  const logs = places.filter((place) => place > 0).map(Math.log10);
+  const decades = logs.reduce((a, b) => Math.max(a, b), -Infinity) - logs.reduce((a, b) => Math.min(a, b), Infinity);
+  return decades < 2 ? { tickformat: "~g" } : { minorloglabels: "none" };
+}
+
+function cellEdges(centres, log) {
+  if (log) return cellEdges(centres.map(Math.log), false).map(Math.exp);
+  if (centres.length < 2) return [centres[0] - 0.5, centres[0] + 0.5];
+  const middles = centres.slice(1).map((centre, k) => (centre + centres[k]) / 2);
+  return [2 * centres[0] - middles[0], ...middles, 2 * centres.at(-1) - middles.at(-1)];
 }
 
 // Of many rows in order, some from each stretch: for a line its lowest and highest, so that no spike is lost.
@@ -76,6 +90,10 @@ class Plot {
     if (!view.x) this.byMethod();
     else if (view.isMap) this.map();
     else this.lines();
+    for (const side of ["x", "y"]) {
+      const axis = this.layout[`${side}axis`];
+      if (axis.type === "log") Object.assign(axis, logTicks(view.zoom[side] ?? this.traces.flatMap((trace) => trace[side])));
+    }
     if (this.drawn < this.held) {
       this.notes.add(`The plot shows ${count(this.drawn)} of the ${count(this.held)} values in view. Zoom in for more.`);
     }
@@ -92,12 +110,23 @@ class Plot {
     this.add({ x: [null], y: [null], name: forPlot(label), showlegend: true, ...style });
   }
 
-  // The marks of flagged values lie beneath the data, except on a map's cells.
-  mark(points, marker) {
+  mark(points) {
     if (!points.length) return;
-    const dense = marker === HALO && points.length > MOST_RINGS ? { size: 12, line: { width: 0 } } : {};
-    this.add({ x: points.map((point) => point[0]), y: points.map((point) => point[1]), marker: { ...marker, ...dense },
-               name: "flagged", showlegend: true, zorder: marker === HALO ? -1 : 1 });
+    const dense = points.length > MOST_RINGS ? { size: 12, line: { width: 0 } } : {};
+    this.add({ x: points.map((point) => point[0]), y: points.map((point) => point[1]), marker: { ...HALO, ...dense },
+               name: "flagged", showlegend: true, zorder: -1 });
+  }
+
+  // A rectangle for each run of flagged cells. `flags` has a row for each y.
+  hatch(xs, ys, flags) {
+    const x = [], y = [];
+    flags.forEach((line, row) => line.forEach((flag, start) => {
+      if (!flag || line[start - 1]) return;
+      const stop = [...line, false].indexOf(false, start);
+      x.push(xs[start], xs[stop], xs[stop], xs[start], null);
+      y.push(ys[row], ys[row], ys[row + 1], ys[row + 1], null);
+    }));
+    if (x.length) this.add({ x, y, mode: "none", fill: "toself", fillpattern: HATCH, name: "flagged", showlegend: true, zorder: 1 });
   }
 
   ring(x, y) {
@@ -130,7 +159,7 @@ class Plot {
                () => ({ series: one, position }));
     });
     this.drawn = this.held = series.length;
-    this.mark(flagged, HALO);
+    this.mark(flagged);
     const ticks = namedTicks(series.map((one) => one.label));
     this.layout.xaxis = { ...axisLayout("method", false), ...ticks, range: [-0.5, series.length - 0.5] };
   }
@@ -181,7 +210,7 @@ class Plot {
     }
     groups.forEach(({ label }, index) => label === undefined || this.key(label, { mode: "lines", line: { color: COLOURS[index], width: 6 } }));
     if (groups[0]?.shade) this.layout.coloraxis = this.colourAxis(second.label);
-    this.mark(flagged, HALO);
+    this.mark(flagged);
     if (flagged.length) this.notes.add(`The flagged values are those of: ${[...new Set(flagged.map((point) => point[2]))].join("; ")}.`);
     this.ring(place(x.values.number(view.position)), view.series.map((series) => this.usable(series.values.at(view.position))));
     this.layout.xaxis = inputLayout(x, logs.logx);
@@ -225,7 +254,7 @@ class Plot {
     const [placeX, placeY] = [placing(x, logs.logx), placing(y, logs.logy)];
     const point = (at) => [placeX(x.values.number(at)), placeY(y.values.number(at))];
     const shade = (at) => (logs.logvalue ? Math.log10 : Number)(this.usable(series.values.at(at)));
-    const flagged = (cells) => cells.filter((at) => series.reasons[series.status.number(at)] && !Number.isNaN(shade(at)));
+    const isFlagged = (at) => Boolean(series.reasons[series.status.number(at)]) && !Number.isNaN(shade(at));
     const inView = (axis, place, side) => {
       const input = axis.values.along(axis.dim, position);
       return axis.single ? this.within(view.rows(axis), (row) => place(input(row)), side) : view.rows(axis);
@@ -245,15 +274,14 @@ class Plot {
       const sides = { x: grid[0].map((at) => point(at)[0]), y: grid.map((line) => point(line[0])[1]) };
       this.add({ type: "heatmap", mode: undefined, ...sides, z: grid.map((line) => line.map(shade)), coloraxis: "coloraxis" },
                ({ pointIndex: [row, column] }) => ({ series, position: grid[row][column] }));
+      this.hatch(cellEdges(sides.x, logs.logx), cellEdges(sides.y, logs.logy), grid.map((line) => line.map(isFlagged)));
     } else {
       const cells = grid.flat().filter((at) => !Number.isNaN(shade(at))), points = cells.map(point);
       const marker = { color: cells.map(shade), coloraxis: "coloraxis", size: cells.length > MOST_BARS ? 6 : 11 };
       this.add({ x: points.map((one) => one[0]), y: points.map((one) => one[1]), marker },
                ({ pointIndex }) => ({ series, position: cells[pointIndex] }));
+      this.mark(cells.filter(isFlagged).map(point));
     }
-    const marked = flagged(grid.flat());
-    if (marked.length > MOST_MARKERS) this.notes.add(`Of ${count(marked.length)} flagged cells, ${count(MOST_MARKERS)} have a cross.`);
-    this.mark(spread(marked, MOST_MARKERS).map(point), isGrid ? CROSS : HALO);
     this.ring(point(position)[0], [point(position)[1]]);
     this.layout.xaxis = { ...inputLayout(x, logs.logx), showgrid: !isGrid };
     this.layout.yaxis = { ...inputLayout(y, logs.logy), showgrid: !isGrid };
