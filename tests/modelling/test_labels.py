@@ -1,5 +1,6 @@
 import pytest
 
+from epiroam.datasets.collector import describe
 from epiroam.modelling import drawing, labels
 from epiroam.modelling.flags import FLAGGED, SPARED, reason_for
 from epiroam.modelling.registry import built_in_names, load_named
@@ -22,6 +23,11 @@ from tests.bench import ROOT
 )
 def test_symbols_are_set_and_a_unit_that_says_nothing_is_left_out(symbol, unit, html):
     assert typeset(labels.quantity("n", {"long_name": "size", "symbol": symbol, "units": unit})) == html
+
+
+def test_a_studys_units_reach_into_powers():
+    units = {"length": "m", "time": "day"}
+    assert [describe("", "", unit, units)["units"] for unit in ("length²/time", "times")] == ["m²/day", "times"]
 
 
 def test_prose_keeps_its_names_and_matplotlib_gets_no_mathematics_from_it():

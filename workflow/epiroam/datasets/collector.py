@@ -147,7 +147,8 @@ def describe(
     description: str, symbol: str = "", unit: str = "1", units: Mapping[str, str] | None = None
 ) -> dict[str, Any]:
     """A variable's attributes, with the user's `units` in place of the words length and time."""
-    named = re.sub(r"\b(length|time)\b", lambda word: (units or {}).get(word[0], word[0]), unit)
+    # To a pattern's word boundary, the ² of length² is one more letter.
+    named = re.sub(r"\b(length|time)(?![A-Za-z0-9_])", lambda word: (units or {}).get(word[0], word[0]), unit)
     return {"long_name": description, "units": named} | ({"symbol": symbol} if symbol else {})
 
 
