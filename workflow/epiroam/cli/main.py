@@ -11,6 +11,7 @@ from epiroam._version import __version__
 from epiroam.cli.arguments import Passed, sort_passed
 from epiroam.cli.checkout import DEFAULT_CONFIG
 from epiroam.cli.examples import STARTER, examples, write_example
+from epiroam.cli.fit import fit
 from epiroam.cli.lock import Lock
 from epiroam.cli.messages import FAILED, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
@@ -113,6 +114,9 @@ def plan(
     summary = plan_summary(project, made)
     say(json.dumps(summary, indent=2) if as_json else plan_table(summary) + "\n")
     announce(project, made, warn if as_json else say)
+
+
+app.command()(fit)
 
 
 @app.command()

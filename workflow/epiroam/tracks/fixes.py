@@ -145,5 +145,5 @@ def _point_out(fixes: Fixes) -> None:
     if examples:
         fixes.account.notes.append(
             f"An impossible speed is implied by {counted(len(rows), 'fix', 'fixes')}: {', '.join(examples)}"
-            f"{', and more' if len(rows) > _SHOWN else ''}. They are kept; the option max_speed drops them."
+            f"{', and more' if len(rows) > _SHOWN else ''}. Such fixes are kept unless the option max_speed drops them."
         )

@@ -1,8 +1,9 @@
 """The estimates at a likelihood's summit, with their 95% intervals.
 
 A home range is seen only a few times over, so its likelihood is far from a parabola and falls slowly towards large
-ranges. For each quantity the curvature gives only the direction in which the others follow it. The limits are where
-the real likelihood has dropped by 1.92 along that line. What has a closed form adds its own variance.
+ranges. For each quantity the curvature gives only the direction in which the others follow it. The limits are the
+extremes among the points where the real likelihood has dropped by 1.92 along those lines.
+What has a closed form adds its own variance.
 """
 
 import math
@@ -45,20 +46,27 @@ def _logs(found: Estimates) -> FloatArray:
 
 def infer(likelihood: Likelihood, summit: Summit) -> Inference:
     size, point = summit.point.size, summit.point
-    near = likelihood(point + STEP * np.vstack([np.zeros(size), np.eye(size)]))
+    # The slopes are taken a little aside, so that τₚ stays the longer time even where the two are equal.
+    aside = point.copy()
+    if likelihood.scales == 2:
+        aside[point[:2].argmax()] += 2 * STEP
+    near = likelihood(np.vstack([point, aside, aside + STEP * np.eye(size)]))
     logs = _logs(near)
-    best, slopes = logs[:, 0], (logs[:, 1:] - logs[:, :1]) / STEP
+    best, slopes = logs[:, 0], (logs[:, 2:] - logs[:, 1:2]) / STEP
     bends, directions = np.linalg.eigh(summit.curvature)
     covariance = directions / np.maximum(np.abs(bends), _LEAST_BEND) @ directions.T
     variances = np.einsum("qi,ij,qj->q", slopes, covariance, slopes)
     sized, shaped = not likelihood.error, likelihood.error == 0
     own = np.array([sized, 0, sized, 0, sized * (not shaped) / 4, shaped]) / likelihood.freedom
 
-    walked = np.flatnonzero(variances[:-1] > 1e-14)
-    reach = np.zeros((len(_WALKED), 2))
-    if walked.size:
-        lines = slopes[walked] @ covariance / np.sqrt(variances[walked, None])
-        reach[walked] = np.abs(_limits(likelihood, summit, lines, walked) - best[walked, None])
+    aims = slopes[:-1][variances[:-1] > 1e-14]
+    if likelihood.scales == 2 and abs(point[0] - point[1]) < 1:
+        aims = np.vstack([aims, np.arange(size) < 2])
+    ends = best[:-1, None]
+    if aims.size:
+        lines = aims @ covariance / np.sqrt(np.einsum("qi,ij,qj->q", aims, covariance, aims))[:, None]
+        ends = np.hstack([ends, _logs(likelihood(_ends(likelihood, summit, lines)))[:-1]])
+    reach = np.abs(np.column_stack([ends.min(axis=1), ends.max(axis=1)]) - best[:-1, None])
     reach = np.sqrt(reach**2 + Z**2 * own[:-1, None])
     triples = np.exp(best[:-1, None] + np.column_stack([np.zeros(len(reach)), -reach[:, 0], reach[:, 1]]))
     values = dict(zip(_WALKED, map(tuple, np.where(triples > 1e-99, triples, 0).tolist()), strict=True))
@@ -69,15 +77,14 @@ def infer(likelihood: Likelihood, summit: Summit) -> Inference:
     return Inference(values, dict(zip(_WALKED[:3], total.tolist(), strict=False)), homeless)
 
 
-def _limits(likelihood: Likelihood, summit: Summit, lines: FloatArray, rows: FloatArray) -> FloatArray:
-    """The logarithm of each quantity of `rows` at both ends of its line, whose length is one standard deviation."""
+def _ends(likelihood: Likelihood, summit: Summit, lines: FloatArray) -> FloatArray:
+    """The points on either side at which the likelihood has dropped. Each line is one standard deviation long."""
     ways = np.stack([-lines, lines], axis=1).reshape(-1, lines.shape[1])
     points = (summit.point + ways[:, None] * _REACHES[:, None]).clip(*likelihood.bounds)
     drops = summit.height - likelihood(points.reshape(-1, lines.shape[1])).log_likelihood
     roots = np.maximum.accumulate(np.sqrt(2 * np.nan_to_num(drops, nan=1e9).clip(0)).reshape(len(ways), -1), axis=1)
     reaches = np.array([np.interp(Z, [0, *root], [0, *_REACHES]) for root in roots])
-    ends = _logs(likelihood((summit.point + ways * reaches[:, None]).clip(*likelihood.bounds)))
-    return ends[rows.repeat(2), np.arange(len(ways))].reshape(-1, 2)
+    return (summit.point + ways * reaches[:, None]).clip(*likelihood.bounds)
 
 
 def _could_be_endless(likelihood: Likelihood, point: FloatArray) -> bool:

@@ -10,6 +10,7 @@ import numpy as np
 
 from epiroam.numerics.arrays import FloatArray
 
+TYPICAL = "typical.json"
 INPUTS = ("diffusion", "attraction", "range_variation")
 # The normal scores at which each quantity's distribution is tabulated. Draws stay within them.
 SCORES = np.linspace(-3, 3, 25)

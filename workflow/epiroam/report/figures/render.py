@@ -1,16 +1,11 @@
 """Draw and save a study's figures."""
 
-import base64
-import io
 import traceback
 from pathlib import Path
 from typing import Any
 
-import matplotlib
 import xarray as xr
-from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
-from PIL import Image
 
 from epiroam.datasets import status
 from epiroam.modelling import drawing, labels
@@ -22,23 +17,7 @@ from epiroam.report.figures.frames import masked, selected
 from epiroam.report.figures.lines import draw_lines
 from epiroam.report.figures.maps import draw_map
 from epiroam.report.figures.remarks import Remarks
-from epiroam.report.figures.ticks import tidy_ticks
-
-_PREVIEW_DPI = 150
-_PIXELS_PER_INCH = 110
-_THUMBNAIL_PIXELS = 480
-# No dates and no random identifiers, so that the same results give the same bytes.
-_METADATA: dict[str, dict[str, Any]] = {"png": {}, "pdf": {"CreationDate": None}, "svg": {"Date": None}}
-_STYLE = {
-    "axes.titlesize": "medium",
-    "axes.spines.top": False,
-    "axes.spines.right": False,
-    "axes.formatter.limits": (-4, 6),
-    "axes.formatter.use_mathtext": True,
-    "axes.formatter.useoffset": False,
-    "pdf.fonttype": 42,
-    "svg.hashsalt": "epiroam",
-}
+from epiroam.report.figures.saving import for_page, new_figure, rendered, styled, write_figure
 
 
 def render_figures(
@@ -54,32 +33,26 @@ def render_figures(
     While results are pending, a figure that cannot be drawn without them is left out and is no failure.
     """
     drawn, failures = [], {}
-    with matplotlib.rc_context():
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_STYLE | {"font.size": style["font_size"]})  # type: ignore[arg-type]
+    with styled(style):
         named = default_figures(dataset) if wanted is None else wanted
         answers = [] if wanted == [] else answer_figures(dataset, {settings["name"].lower() for settings in named})
         for settings in (*answers, *named):
-            name, figure = settings["name"], Figure(figsize=(6, 3.5), dpi=_PREVIEW_DPI, layout="constrained")
+            name, figure = settings["name"], new_figure()
             remarks = Remarks()
             try:
                 caption = _draw(figure, dataset, model, settings, remarks)
-                _lay_out(figure)
-                outputs = [("png", _PREVIEW_DPI), *((ending, style["dpi"]) for ending in style["formats"])]
-                saved = {output: _saved(figure, *output) for output in dict.fromkeys(outputs)}
+                preview, files = rendered(figure, style)
             except Exception as error:
                 if not (dataset["status"].values == status.PENDING).any():
                     traceback.print_exc()
                     failures[name] = str(error) if type(error) is ValueError else failure_reason(error)
                 continue
-            (previews / f"{name}.png").write_bytes(saved["png", _PREVIEW_DPI])
-            for ending in style["formats"]:
-                (folder / f"{name}.{ending}").write_bytes(saved[ending, style["dpi"]])
-            width = round(figure.get_figwidth() * _PIXELS_PER_INCH)
+            (previews / f"{name}.png").write_bytes(preview)
+            write_figure(files, folder, name)
             drawn.append(
-                {"name": name, "caption": settings.get("caption") or caption, "width": width}
+                {"name": name, "caption": settings.get("caption") or caption}
                 | {"notes": remarks.notes, "flags": remarks.flags()}
-                | {"thumbnail": _thumbnail(saved["png", _PREVIEW_DPI])}
+                | for_page(figure, preview)
             )
     return drawn, failures
 
@@ -101,30 +74,3 @@ def _draw(figure: Figure, dataset: xr.Dataset, model: Model, settings: dict[str,
     if remarks.reasons and not drawing.flag_keys(figure):
         remarks.note("Some of the results from which this figure is drawn are flagged.")
     return own.caption
-
-
-def _thumbnail(png: bytes) -> str:
-    """A small PNG for the report's gallery, in Base64."""
-    buffer = io.BytesIO()
-    with Image.open(io.BytesIO(png)) as image:
-        small = image.convert("RGB").reduce(max(1, round(image.width / _THUMBNAIL_PIXELS)))
-    small = small.quantize(method=Image.Quantize.FASTOCTREE)
-    # Averaging leaves the background a shade off white.
-    small.putpalette([255 if level > 250 else level for level in small.getpalette() or ()])
-    small.save(buffer, "png")
-    return base64.b64encode(buffer.getvalue()).decode()
-
-
-def _lay_out(figure: Figure) -> None:
-    """Once for all formats; left to itself, Matplotlib lays out and draws twice for each."""
-    tidy_ticks(figure)
-    FigureCanvasAgg(figure)
-    if engine := figure.get_layout_engine():
-        engine.execute(figure)
-    figure.set_layout_engine(None)
-
-
-def _saved(figure: Figure, ending: str, dpi: int) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=ending, dpi=dpi, metadata=_METADATA[ending])
-    return buffer.getvalue()
