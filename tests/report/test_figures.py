@@ -10,6 +10,7 @@ from epiroam.report.figures.frames import selected
 from epiroam.report.figures.lines import draw_lines
 from epiroam.report.figures.maps import draw_map
 from epiroam.report.figures.remarks import Remarks
+from epiroam.report.figures.ticks import tidy_ticks
 from tests.bench import Bench, study
 
 SPAN = {"from": 1, "to": 5}
@@ -29,6 +30,15 @@ def test_default_figures_suit_any_grid(bench, grid):
     bench.write(a=study(figures=None, methods=["theory", "exact"]) | grid, top={"style": {"formats": "png"}}).run()
     assert not bench.receipt()["failures"]
     assert (bench.results / "a/figures/mean_time.png").stat().st_size > 5000
+
+
+@pytest.mark.parametrize(("top", "factor"), [(2e7, "×10⁷"), (2e-7, "×10⁻⁷"), (2, "")])
+def test_a_common_factor_of_the_ticks_is_a_power_of_ten(top, factor):
+    axes = Figure().subplots()
+    axes.set(ylim=(0, top), yticks=[0, top])
+    tidy_ticks(axes.figure)
+    formatter = axes.yaxis.get_major_formatter()
+    assert (formatter.format_ticks([0, top]), formatter.get_offset()) == (["0", "2"], factor)
 
 
 def test_a_value_between_two_gaps_is_drawn():

@@ -1,10 +1,18 @@
-"""Tick labels that keep apart, and plainer logarithmic axes, which draw in a third of the time without mathtext."""
+"""Tick labels that keep apart, and that do without mathtext, which would take most of the time of drawing."""
 
 import math
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import AutoLocator, LogFormatter, LogFormatterSciNotation, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import (
+    AutoLocator,
+    LogFormatter,
+    LogFormatterSciNotation,
+    LogLocator,
+    NullFormatter,
+    NullLocator,
+    ScalarFormatter,
+)
 
 _RAISED = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 _DECADES_WITH_MINOR_TICKS = 3
@@ -23,6 +31,14 @@ class _Powers(LogFormatter):
         return power if float(factor) == 1 else f"{float(factor):g}×{power}"
 
 
+class _Plain(ScalarFormatter):
+    """With ×10⁶ at the end of the axis, in place of 1e6."""
+
+    def get_offset(self) -> str:
+        power = super().get_offset().removeprefix("1e")
+        return "×10" + power.replace("−", "-").translate(_RAISED) if power else ""
+
+
 def tidy_ticks(figure: Figure) -> None:
     """Leaves alone an axis whose labels a drawing has set itself."""
     for outer in figure.axes:
@@ -33,6 +49,8 @@ def tidy_ticks(figure: Figure) -> None:
             for axis in (axes.xaxis, axes.yaxis):
                 if axis.get_scale() == "log" and isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
                     _tidy(axis)
+                elif type(axis.get_major_formatter()) is ScalarFormatter:
+                    axis.set_major_formatter(_Plain(useOffset=False, useMathText=False))
 
 
 def _tidy(axis: Axis) -> None:
