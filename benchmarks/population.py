@@ -8,12 +8,14 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 import epiroam
 from benchmarks.harness import Figure, Unavailable, evaluate_seconds, run, run_evaluate
 from epiroam.config.points import space_of
 from epiroam.models.population import MODEL
+from epiroam.models.population.contacts import chance_per_step
 from epiroam.models.population.parameters import Population
-from epiroam.models.population.simulation import chance_per_step
 from verification.harness import between_samples
 
 _WAVE = {"density": 10, "diffusion": 1, "attraction": 1, "contact_radius": 0.25, "transmission_ratio": 1}
@@ -56,7 +58,8 @@ def _against_smoldyn() -> Iterator[Figure]:
     assert isinstance(point, Population)
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder) / "result.json"
-        settings = {"reach": point.reach, "chance": chance_per_step(point), "replicates": 200, "output": str(output)}
+        chance = chance_per_step(point, np.array([2 * point.diffusion])).item()
+        settings = {"reach": point.reach, "chance": chance, "replicates": 200, "output": str(output)}
         script = Path(__file__).parent / "baselines" / "population_smoldyn.py"
         run(sys.executable, script, json.dumps(point.model_dump() | settings))
         theirs = json.loads(output.read_text())

@@ -22,6 +22,7 @@ dependencies:
       - pygments==2.21.0
       - pyproj==3.7.2
       - pyyaml==6.0.5
+      - rasterio==1.4.4
       - rich==15.0.0
       - scipy==1.17.1
       - snakemake==9.27.2

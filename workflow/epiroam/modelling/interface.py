@@ -57,7 +57,7 @@ class Observable:
     `diagnostic` keeps it out of default figures and of comparisons between methods. An observable named
     `<other>_error` is a solver's estimate of its own absolute error in `<other>`. If a simulated value rests on only
     some of the replicates, `among` names the scalar observable that counts them. `gaps` says why it can be NaN
-    where nothing is wrong; without that, a NaN flags its result.
+    where nothing is wrong; without that, a NaN flags its result. An `optional` one may be left out of a result.
     """
 
     name: str
@@ -69,6 +69,7 @@ class Observable:
     diagnostic: bool = field(default=False, kw_only=True)
     among: str = field(default="", kw_only=True)
     gaps: str = field(default="", kw_only=True)
+    optional: bool = field(default=False, kw_only=True)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -153,13 +154,15 @@ Method = Formula | Simulation | Derived
 class Drawing:
     """A figure of a model's own, asked for as `{kind: <name>}`. `draw(figure, dataset)` fills an empty figure.
 
-    `needs` names the methods, swept parameters, "times" and "keep_samples" that a study must have for it.
+    `needs` names the methods, swept parameters, "times" and "keep_samples" that a study must have for it. A study of a
+    few points that names no figures gets this one too, if its dataset has the observable `default_with`.
     """
 
     name: str
     caption: str
     draw: Callable[["Figure", "xr.Dataset"], None]
     needs: tuple[str, ...] = ()
+    default_with: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -62,7 +62,8 @@ class Expected:
         """`result` with the reasons for its NaNs and masked replicates. A method's own flag is reason enough."""
         if result.flag:
             return result
-        odd = [name for name in self._owed if _is_odd(result.values.get(name))]
+        owed = (name for name in self._owed if name in result.values or not self._listed[name].optional)
+        odd = [name for name in owed if _is_odd(result.values.get(name))]
         if not odd and not samples:
             return result
         reasons = [*self._nan_reasons(odd, result.values, samples or {}), *self._mask_reasons(samples or {})]

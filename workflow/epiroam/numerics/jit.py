@@ -65,6 +65,12 @@ def borrowing_inline(function: Function) -> Function:
     return cast(Function, numba.njit(forceinline=True, error_model="numpy", _nrt=False)(function))
 
 
+def internal(*, borrows: bool = True, folded: bool = False) -> Callable[[Function], Function]:
+    """A helper that only kernels call. With large arguments, a way in from Python takes most of the compiling."""
+    options = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": not borrows, "forceinline": folded}
+    return cast(Callable[[Function], Function], numba.njit(error_model="numpy", **options))
+
+
 def _fingerprint(folder: Path) -> str:
     """Hash the source in `folder`, in `numerics`, and in every model folder that these import."""
     digest = hashlib.sha256(f"{folder} {sys.version} {numba.__version__}".encode())

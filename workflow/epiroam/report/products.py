@@ -16,6 +16,7 @@ from epiroam.report.answers.outputs import add_answers
 from epiroam.report.digest import digest
 from epiroam.report.excerpt import excerpt
 from epiroam.report.explorer.values import VALUES, write_values
+from epiroam.report.exports import add_exports
 from epiroam.report.synopsis import synopsis
 from epiroam.report.tables import write_summary
 from epiroam.store.reader import Reader
@@ -56,6 +57,7 @@ def write_products(
             own = [folder / name for name in (DATASET, SUMMARY, VALUES)]
             arrays, table, values = (writing.enter_context(replacing(path)) for path in own)
             paths, answers = add_answers(study, dataset, folder, writing)
+            paths += add_exports(study, dataset, folder, writing)
             shown = digest(dataset) | {"table": excerpt(dataset), "synopsis": synopsis(dataset)}
             shown |= {"model_description": study.loaded.model.description}
             products = Products([*own, *paths], shown | answers, seconds)

@@ -13,6 +13,8 @@ from epiroam.numerics.arrays import FloatArray
 _COMPUTED_NODES = 65
 _TABLE_NODES = 2049
 _ROUNDING = 1e-6
+# What stands for an infinite contact rate, in units of the highest finite rate.
+_AT_ONCE = 1e3
 
 
 class RateTable(NamedTuple):
@@ -24,7 +26,7 @@ class RateTable(NamedTuple):
 
 
 def _closest_homes(point: Population) -> float:
-    if point.homes == "random":
+    if point.homes == "random" or point.land:
         return 0.0
     return min(point.height / point.grid_rows, point.width / -(-point.animals // point.grid_rows))
 
@@ -49,6 +51,7 @@ def rate_table(point: Population) -> tuple[RateTable, bool]:
         home_distances=nodes,
     )
     unphysical = (rates < 0) | (rates > point.contact_rate * (1 + _ROUNDING))
-    logarithm = PchipInterpolator(nodes, np.log(np.where(unphysical, point.contact_rate, rates)))
+    ceiling = point.contact_rate if point.contact_rate < np.inf else _AT_ONCE * max(rates.max(), point.attraction)
+    logarithm = PchipInterpolator(nodes, np.log(np.where(unphysical, ceiling, rates)))
     used = nodes + (nodes[1] - nodes[0]) > _closest_homes(point)
     return RateTable(start, float(spacing), np.exp(logarithm(distances))), bool((unphysical & used).any())

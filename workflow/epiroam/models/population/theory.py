@@ -1,37 +1,55 @@
-"""The wave in an infinitely dense population (Reluga, Medlock & Galvani 2006) at the same transmission rate."""
+"""The wave in an infinitely dense population at the same transmission rate, and the pair theory's secondary cases."""
 
 import math
 
 from epiroam.models import Result
+from epiroam.models.population import flags
+from epiroam.models.population.dispersion import Generation, slowest_wave
+from epiroam.models.population.doubts import theory_doubts
+from epiroam.models.population.pair_theory import secondary_cases
 from epiroam.models.population.parameters import Population
-from epiroam.models.restricted_movement.theory import minimum_speed
 from epiroam.numerics.arrays import FloatArray
 
-_NEGLIGIBLE_VARIANCE = 0.1
+
+def dense_wave(point: Population, rate: float) -> tuple[float, float]:
+    """c* and its steepness at this transmission rate. Without latency it is the wave of Reluga et al. (2006)."""
+    animal = point.typical
+    if math.isinf(rate):
+        return math.inf, math.inf
+    if point.latent_period or not animal.infected_attraction:
+        return slowest_wave(Generation(animal, rate, point.latent_period, point.latent_stages, point.death_rate))
+    from epiroam.models.restricted_movement.theory import minimum_speed
+
+    return minimum_speed(
+        transmission_rate=rate,
+        removal_rate=animal.removal,
+        diffusion=animal.infected_diffusion,
+        attraction=animal.infected_attraction,
+        susceptible_diffusion=animal.diffusion,
+        susceptible_attraction=animal.attraction,
+    )
+
+
+def _transmission_rate(point: Population) -> float:
+    """r = Cρπb², with the density about the average home."""
+    return point.contact_rate * point.typical.contact_neighbours
 
 
 def dense_speed(point: Population) -> float:
-    """c* (their Eqs. 3.1 to 3.3) with r = Cρπb², for infectives and susceptibles that move alike."""
-    return minimum_speed(
-        transmission_rate=point.transmission_rate,
-        removal_rate=point.recovery_rate,
-        diffusion=point.diffusion,
-        attraction=point.attraction,
-        susceptible_diffusion=point.diffusion,
-        susceptible_attraction=point.attraction,
-    )[0]
+    return dense_wave(point, _transmission_rate(point))[0]
 
 
 def compute(point: Population, times: FloatArray) -> Result:
-    """c* takes contact to be at a point, so it is flagged where the disk adds much to a generation's displacement."""
     speed = dense_speed(point)
     values = {
         "speed": speed,
         "relative_speed": 1.0 if speed else math.nan,
-        "transmission_rate": point.transmission_rate,
+        "transmission_rate": _transmission_rate(point),
+        "secondary_cases": secondary_cases(point.typical, point.range_variation),
     }
-    # Their Eq. 2.10 for equal movement, averaged over a generation time that is exponential with rate r.
-    walked = point.spread**2 * point.attraction / (point.attraction + point.transmission_rate)
-    if speed and point.contact_radius**2 / 4 > _NEGLIGIBLE_VARIANCE * walked:
-        return Result(values, "c* leaves out the contact radius, which here speeds the wave by about 5% or more")
-    return Result(values)
+    doubts = theory_doubts(point, speed)
+    if not speed:
+        doubts.append(flags.NO_RELATIVE_SPEED)
+    if math.isnan(values["secondary_cases"]):
+        doubts.append(flags.NO_PAIR_THEORY)
+    return Result(values, "; ".join(doubts) or None)

@@ -2,318 +2,252 @@
 
 The animals move by exact steps and stand still in between. Within a step the epidemic runs in continuous time: each
 infective tries each susceptible in contact with a fixed chance, at a uniform moment, and a new case can pass the
-infection on before the step is over. Two short cuts leave that law as it is.
-
-An animal sleeps while no home within reach holds one that it could infect or be infected by. Its position is then
-never read, so one exact step of the whole length brings it up to date when it wakes.
+infection on before the step is over. The short cuts here, in `waking` and in `course` leave that law as it is.
 
 The tries are independent with equal chances, so the number of candidates passed over between two tries is geometric.
 An infective subtracts the head count of the cells about it from that countdown, and seldom looks at anyone.
 """
 
-import heapq
 import math
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
-from epiroam.models.population.landscape import Patches, Settlement
-from epiroam.numerics.arrays import Array, FloatArray, IntArray
-from epiroam.numerics.jit import helper, inline, kernel
-from epiroam.numerics.random import State, exponential, normal, seeded, uniform
-
-_ANIMAL = np.dtype(
-    [(name, "f8") for name in ("x", "y", "home_x", "home_y", "infected_at", "recovered_at", "asleep_since")]
-    + [(name, "i4") for name in ("patch", "cell", "rank", "awake")]
+from epiroam.models.population.contacts import Contact
+from epiroam.models.population.course import (
+    SUSCEPTIBLE,
+    Disease,
+    catch_up,
+    close_ledger,
+    fall_ill,
+    latency,
+    open_ledger,
 )
-# `susceptible_near` and `infected_near` count the patches within reach that hold any such animal.
-_PATCH = np.dtype([(name, "i4") for name in ("susceptible", "infected", "susceptible_near", "infected_near")])
-_CELL = np.dtype([("count", "i4"), ("start", "i4")])
-
-Tries = list[tuple[float, Any]]
-
-
-class Rules(NamedTuple):
-    """`wander` is the standard deviation of an animal about its home, and `hazard` is −ln(1 − the chance of a try).
-
-    A run stops at `horizon`, or sooner once the front has passed `goal` and the time has passed `earliest`.
-    """
-
-    width: float
-    height: float
-    wander: float
-    attraction: float
-    radius: float
-    hazard: float
-    recovery_rate: float
-    step: float
-    horizon: float
-    goal: float
-    earliest: float
-
-
-@inline
-def _relaxation(rules: Rules, elapsed: float) -> tuple[float, float]:
-    """The share of its offset from home that an animal keeps over a time, and the spread of what it gains."""
-    decay = rules.attraction * elapsed
-    return math.exp(-decay), rules.wander * math.sqrt(-math.expm1(-2 * decay))
+from epiroam.models.population.landscape import Settlement
+from epiroam.models.population.waking import (
+    add_source,
+    announce,
+    make_unavailable,
+    patch_of,
+    prepare_step,
+    walk_infectives,
+    walk_susceptibles,
+)
+from epiroam.models.population.world import (
+    DIFFUSION,
+    INFECTED_DIFFUSION,
+    Layout,
+    Rules,
+    World,
+    bring_up_to_date,
+    create,
+    gait,
+    pop,
+    push,
+    slot,
+)
+from epiroam.numerics.arrays import Array, FloatArray
+from epiroam.numerics.jit import internal, kernel
+from epiroam.numerics.random import State, exponential, seeded, uniform
 
 
-@inline
-def _move(state: State, animal: Any, kept: float, kick: float) -> State:
-    state, along = normal(state)
-    state, across = normal(state)
-    animal.x = animal.home_x + kept * (animal.x - animal.home_x) + kick * along
-    animal.y = animal.home_y + kept * (animal.y - animal.home_y) + kick * across
-    return state
-
-
-@inline
-def _slot(position: float, length: float, count: int) -> int:
-    turns = position * (1 / length)
-    return min(int((turns - np.floor(turns)) * count), count - 1)
-
-
-@inline
-def _in_contact(first: Any, second: Any, rules: Rules) -> bool:
+@internal(folded=True)
+def _squared_distance(first: Any, second: Any, rules: Rules) -> float:
     along, across = first.x - second.x, first.y - second.y
-    along -= rules.width * np.rint(along / rules.width)
-    across -= rules.height * np.rint(across / rules.height)
-    return along * along + across * across < rules.radius * rules.radius
+    along -= rules.period_x * np.rint(along / rules.period_x)
+    across -= rules.period_y * np.rint(across / rules.period_y)
+    return along * along + across * across
 
 
-@inline
-def _shifted(patch: int, columns: int, rows: int, patches: Patches) -> int:
-    return (patch // patches.rows + columns) % patches.columns * patches.rows + (patch + rows) % patches.rows
-
-
-@inline
-def _countdown(state: State, rules: Rules) -> tuple[State, float]:
+@internal(folded=True)
+def _countdown(state: State, contact: Contact) -> tuple[State, float]:
+    if contact.matched:
+        return state, 0.0
     state, waiting = exponential(state)
-    return state, np.floor(waiting / rules.hazard)
+    return state, np.floor(waiting / contact.hazard)
 
 
-@inline
-def _cells_about(animal: Any, cells: Patches, rules: Rules) -> tuple[int, int, int, int]:
+@internal(folded=True)
+def _cells_about(animal: Any, world: World) -> tuple[int, int, int, int]:
     """The block of two by two cells that covers an animal's contact disk."""
-    left = _slot(animal.x - rules.radius, rules.width, cells.columns)
-    low = _slot(animal.y - rules.radius, rules.height, cells.rows)
+    cells, rules = world.layout.cells, world.rules
+    left = slot(animal.x - world.contact.radius, rules.width, cells.columns)
+    low = slot(animal.y - world.contact.radius, rules.height, cells.rows)
     right = left + 1 if left + 1 < cells.columns else 0
     high = low + 1 if low + 1 < cells.rows else 0
     return left * cells.rows + low, left * cells.rows + high, right * cells.rows + low, right * cells.rows + high
 
 
-@inline
-def _try_candidates(
-    state: State,
-    countdown: float,
-    source: Any,
-    block: tuple[int, int, int, int],
-    now: float,
-    animals: Array,
-    index: Array,
-    members: Array,
-    tries: Tries,
-    rules: Rules,
-) -> tuple[State, float]:
-    """Queue the tries that `source` makes, while infectious, in the step that starts `now`."""
-    for cell in block:
-        while countdown < index[cell].count:
-            target = members[index[cell].start + int(countdown)]
-            if _in_contact(source, animals[target], rules):
-                state, share = uniform(state)
-                moment = now + share * rules.step
-                if source.infected_at <= moment < min(source.recovered_at, rules.horizon):
-                    heapq.heappush(tries, (moment, np.int64(target)))
-            state, passed_over = _countdown(state, rules)
-            countdown += passed_over + 1
-        countdown -= index[cell].count
-    return state, countdown
-
-
-@helper
-def _populate(homes: Settlement, patches: Patches, offsets: IntArray) -> tuple[Array, Array]:
-    """Everyone susceptible, and asleep since for ever, so that an animal wakes in its stationary distribution."""
-    animals, census = np.zeros(len(homes.x), _ANIMAL), np.zeros(len(homes.starts) - 1, _PATCH)
-    for k in range(len(animals)):
-        animal = animals[k]
-        animal.home_x, animal.home_y, animal.patch = homes.x[k], homes.y[k], homes.patch[k]
-        animal.infected_at, animal.recovered_at, animal.asleep_since = np.inf, np.inf, -np.inf
-        census[animal.patch].susceptible += 1
-    for patch in range(len(census)):
-        if census[patch].susceptible:
-            for k in range(len(offsets)):
-                census[_shifted(patch, offsets[k, 0], offsets[k, 1], patches)].susceptible_near += 1
-    return animals, census
-
-
-@inline
-def _wake_about(
-    state: State,
-    patch: int,
-    now: float,
-    animals: Array,
-    census: Array,
-    awake: Array,
-    count: int,
-    starts: IntArray,
-    patches: Patches,
-    offsets: IntArray,
-    rules: Rules,
-) -> tuple[State, int]:
-    """Announce a patch's first infective, and add the susceptibles whom that wakes to the `count` in `awake`."""
-    for k in range(len(offsets)):
-        near = _shifted(patch, offsets[k, 0], offsets[k, 1], patches)
-        census[near].infected_near += 1
-        if census[near].infected_near == 1:
-            for sleeper in range(starts[near], starts[near + 1]):
-                animal = animals[sleeper]
-                if not animal.awake and animal.infected_at == np.inf:
-                    kept, kick = _relaxation(rules, now - animal.asleep_since)
-                    state = _move(state, animal, kept, kick)
-                    animal.awake, awake[count] = True, sleeper
-                    count += 1
-    return state, count
-
-
-@inline
-def _leave_susceptibles(patch: int, census: Array, patches: Patches, offsets: IntArray) -> None:
-    census[patch].susceptible -= 1
-    if census[patch].susceptible == 0:
-        for k in range(len(offsets)):
-            census[_shifted(patch, offsets[k, 0], offsets[k, 1], patches)].susceptible_near -= 1
-
-
-@inline
-def _leave_infectives(patch: int, census: Array, patches: Patches, offsets: IntArray) -> None:
-    census[patch].infected -= 1
-    if census[patch].infected == 0:
-        for k in range(len(offsets)):
-            census[_shifted(patch, offsets[k, 0], offsets[k, 1], patches)].infected_near -= 1
-
-
-@inline
-def _walk_susceptibles(
-    state: State, now: float, animals: Array, census: Array, awake: Array, count: int, kept: float, kick: float
-) -> tuple[State, int]:
-    """Move on from the step that started `now` those whom an infective can still reach, and drop the others."""
-    still = 0
-    for k in range(count):
-        animal = animals[awake[k]]
-        if animal.infected_at == np.inf and census[animal.patch].infected_near:
-            state = _move(state, animal, kept, kick)
-            awake[still] = awake[k]
-            still += 1
-        else:
-            animal.awake, animal.asleep_since = False, now
-    return state, still
-
-
-@inline
-def _walk_infectives(
-    state: State,
-    now: float,
-    animals: Array,
-    census: Array,
-    awake: Array,
-    count: int,
-    kept: float,
-    kick: float,
-    patches: Patches,
-    offsets: IntArray,
-) -> tuple[State, int]:
-    """Move those who are infectious `now` and have a susceptible within reach. The others are never needed again."""
-    still = 0
-    for k in range(count):
-        animal = animals[awake[k]]
-        if animal.recovered_at > now and census[animal.patch].susceptible_near:
-            state = _move(state, animal, kept, kick)
-            awake[still] = awake[k]
-            still += 1
-        else:
-            _leave_infectives(animal.patch, census, patches, offsets)
-    return state, still
-
-
-@inline
-def _file_in_cells(
-    animals: Array, awake: Array, count: int, index: Array, members: Array, cells: Patches, rules: Rules
-) -> None:
+@internal()
+def _file_in_cells(world: World) -> None:
     """A counting sort that visits occupied cells only: the first animal of a cell claims the room for all of them."""
+    animals, awake, index, cells, rules = world.animals, world.awake, world.index, world.layout.cells, world.rules
+    count, claimed = world.tally[0].awake, 0
     for k in range(count):
         animal = animals[awake[k]]
-        column, row = _slot(animal.x, rules.width, cells.columns), _slot(animal.y, rules.height, cells.rows)
+        column, row = slot(animal.x, rules.width, cells.columns), slot(animal.y, rules.height, cells.rows)
         animal.cell = column * cells.rows + row
         animal.rank = index[animal.cell].count
         index[animal.cell].count += 1
-    claimed = 0
     for k in range(count):
         animal = animals[awake[k]]
         cell, is_first = index[animal.cell], animal.rank == 0
         cell.start += is_first * (claimed - cell.start)
         claimed += is_first * cell.count
-        members[cell.start + animal.rank] = awake[k]
+        world.members[cell.start + animal.rank] = awake[k]
+
+
+@internal()
+def _try(state: State, source: Any, target: int, squared: float, now: float, world: World) -> State:
+    """Queue the try of `source` at an animal within the greatest radius, in the step that starts `now`."""
+    contact, rules, tally = world.contact, world.rules, world.tally[0]
+    if contact.spacing:
+        summed = gait(world, INFECTED_DIFFUSION, source.animal) + gait(world, DIFFUSION, target)
+        place = (math.log(summed) - contact.start) / contact.spacing
+        node, table = min(max(int(place), 0), contact.table.shape[1] - 2), contact.table
+        state, share = uniform(state)
+        if squared >= table[0, node] + (place - node) * (table[0, node + 1] - table[0, node]):
+            return state
+        if share >= table[1, node] + (place - node) * (table[1, node + 1] - table[1, node]):
+            return state
+    state, share = uniform(state)
+    moment = now + share * rules.step
+    if moment < source.start:
+        moment = math.inf
+    if source.start >= now and squared < contact.core * contact.core:
+        state, dose = exponential(state)
+        moment = min(moment, source.start + dose / contact.rate)
+    if moment < min(source.end, rules.horizon) and moment <= now + rules.step and world.animals[target].available:
+        if tally.tries == len(world.tries):
+            tally.overflow = True
+        else:
+            push(world.tries, tally.tries, moment, target, 1.0 if source.first else 0.0)
+            tally.tries += 1
+    return state
+
+
+@internal(folded=True)
+def _look_about(state: State, countdown: float, source: Any, now: float, world: World) -> tuple[State, float]:
+    animal, index, contact = world.animals[source.animal], world.index, world.contact
+    block = _cells_about(animal, world)
+    candidates = index[block[0]].count + index[block[1]].count + index[block[2]].count + index[block[3]].count
+    if countdown >= candidates:
+        return state, countdown - candidates
+    for cell in block:
+        while countdown < index[cell].count:
+            target = np.int64(world.members[index[cell].start + int(countdown)])
+            squared = _squared_distance(animal, world.animals[target], world.rules)
+            if squared < contact.radius * contact.radius:
+                state = _try(state, source, target, squared, now, world)
+            state, passed_over = _countdown(state, contact)
+            countdown += passed_over + 1
+        countdown -= index[cell].count
+    return state, countdown
+
+
+@internal()
+def _infect(state: State, number: int, moment: float, delay: float, now: float, world: World) -> State:
+    """Infect a susceptible, which is infectious after `delay`: within the step that starts `now`, or in a later one."""
+    animal, tally, rules, onset = world.animals[number], world.tally[0], world.rules, moment + delay
+    at_once, patch = delay == 0 or onset < now + rules.step, patch_of(animal, world)
+    if at_once:
+        state = announce(state, patch, now, world)
+    state, end = fall_ill(state, number, moment, onset, world.ledger)
+    tally.last_end, animal.fresh = max(tally.last_end, end), False
+    if at_once:
+        add_source(number, patch, onset, end, world)
+    elif onset < min(end, rules.horizon):
+        push(world.onsets, tally.onsets, onset, number, end)
+        tally.onsets += 1
+    elif rules.replenishing:
+        # It will never be infectious, so the home waits among the available ones for a newcomer.
+        animal.fresh = True
+        return state
+    make_unavailable(animal, world)
+    return state
+
+
+@internal()
+def _run_step(state: State, countdown: float, now: float, origin: float, world: World) -> tuple[State, float]:
+    tally, ledger, done = world.tally[0], world.ledger, 0
+    filed = tally.awake
+    _file_in_cells(world)
+    while done < tally.sources or tally.tries:
+        if done < tally.sources:
+            state, countdown = _look_about(state, countdown, world.sources[done], now, world)
+            done += 1
+            continue
+        moment, target, by_first = pop(world.tries, tally.tries)
+        tally.tries -= 1
+        animal = world.animals[target]
+        if not animal.available:
+            continue
+        state, died = catch_up(state, target, moment, ledger)
+        animal.fresh |= died
+        if ledger.lives[target].state == SUSCEPTIBLE:
+            state, delay = latency(state, ledger.disease)
+            state = _infect(state, target, moment, delay, now, world)
+            tally.secondary += by_first > 0
+            tally.front = max(tally.front, abs(animal.home_x - origin))
+        elif not world.rules.replenishing:
+            make_unavailable(animal, world)
+    for k in range(filed):
+        world.index[world.animals[world.awake[k]].cell].count = 0
+    return state, countdown
+
+
+@internal()
+def _run(state: State, first_case: int, world: World) -> tuple[State, bool]:
+    """Returns whether the run was stopped while the infection could still spread."""
+    rules, tally = world.rules, world.tally[0]
+    state, countdown = _countdown(state, world.contact)
+    # The first case falls ill in a step of its own, before time 0.
+    steps, now = 0, -rules.step
+    if rules.roaming:
+        state = bring_up_to_date(state, first_case, now, world)
+    state = _infect(state, first_case, 0.0, 0.0, now, world)
+    first = world.sources[0]
+    kept, kick = first.kept, first.kick
+    if rules.roaming:
+        # A step's positions stand for its middle, so only half of the first move is made while infectious.
+        first.kept, first.kick = math.sqrt(kept), kick / math.sqrt(1 + kept)
+    while True:
+        before, now = now, steps * rules.step
+        state = walk_infectives(state, now, world)
+        state = walk_susceptibles(state, before, now, world)
+        if steps == 0:
+            first.kept, first.kick = kept, kick
+        if tally.sources + tally.onsets == 0 or tally.available == 0 or tally.overflow:
+            return state, False
+        if now >= rules.horizon or (tally.front >= rules.goal and now >= rules.earliest):
+            return state, True
+        if tally.sources + tally.awake == 0:
+            steps = max(steps, int(world.onsets[0].moment / rules.step) - 1)
+            now = steps * rules.step
+        state = prepare_step(state, now, world)
+        state, countdown = _run_step(state, countdown, now, world.animals[first_case].home_x, world)
+        steps += 1
 
 
 @kernel
 def walk_epidemic(
-    seed: Array, homes: Settlement, patches: Patches, offsets: IntArray, cells: Patches, rules: Rules
-) -> tuple[FloatArray, FloatArray]:
-    """When each animal is infected and when it recovers; infinity for never."""
-    state, countdown = _countdown(seeded(seed), rules)
-    animals, census = _populate(homes, patches, offsets)
-    index = np.zeros(cells.columns * cells.rows, _CELL)
-    lists = np.empty((3, len(animals)), np.uint32)
-    susceptibles, infectives, members = lists[0], lists[1], lists[2]
-    kept, kick = _relaxation(rules, rules.step)
-    # The first case falls ill in a step of its own, before time 0, in which nobody is yet filed in a cell.
-    tries, steps, susceptible, infective, front = [(0.0, homes.first_case)], -1, 0, 0, 0.0
+    seed: Array,
+    homes: Settlement,
+    at_first: Array,
+    gaits: FloatArray,
+    times: FloatArray,
+    disease: Disease,
+    layout: Layout,
+    contact: Contact,
+    rules: Rules,
+) -> tuple[FloatArray, FloatArray, Array, int, float, bool]:
+    """The fields of a `History` that follow its homes. A run whose tries outgrow their heap starts again."""
+    room = len(homes.x) + 64
     while True:
-        now, filed, done = steps * rules.step, susceptible, 0
-        _file_in_cells(animals, susceptibles, filed, index, members, cells, rules)
-        while done < infective or len(tries):
-            if done == infective:
-                moment, target = heapq.heappop(tries)
-                case = animals[target]
-                if case.infected_at < np.inf:
-                    continue
-                census[case.patch].infected += 1
-                if census[case.patch].infected == 1:
-                    state, susceptible = _wake_about(
-                        state,
-                        case.patch,
-                        now,
-                        animals,
-                        census,
-                        susceptibles,
-                        susceptible,
-                        homes.starts,
-                        patches,
-                        offsets,
-                        rules,
-                    )
-                _leave_susceptibles(case.patch, census, patches, offsets)
-                state, illness = exponential(state)
-                case.infected_at, case.recovered_at = moment, moment + illness / rules.recovery_rate
-                front, infectives[infective] = max(front, abs(case.home_x)), target
-                infective += 1
-            source = animals[infectives[done]]
-            block = _cells_about(source, cells, rules)
-            candidates = index[block[0]].count + index[block[1]].count + index[block[2]].count + index[block[3]].count
-            if countdown >= candidates:
-                countdown -= candidates
-            else:
-                state, countdown = _try_candidates(
-                    state, countdown, source, block, now, animals, index, members, tries, rules
-                )
-            done += 1
-        for k in range(filed):
-            index[animals[susceptibles[k]].cell].count = 0
-        steps += 1
-        later = steps * rules.step
-        state, infective = _walk_infectives(
-            state, later, animals, census, infectives, infective, kept, kick, patches, offsets
-        )
-        state, susceptible = _walk_susceptibles(state, now, animals, census, susceptibles, susceptible, kept, kick)
-        if infective == 0 or later >= rules.horizon or (front >= rules.goal and later >= rules.earliest):
-            return animals["infected_at"].copy(), animals["recovered_at"].copy()
+        state, ledger = open_ledger(seeded(seed), at_first, times, disease)
+        world = create(homes, gaits, ledger, layout, contact, rules, room)
+        state, stopped = _run(state, homes.first_case, world)
+        if not world.tally[0].overflow:
+            infected_at, recovered_at, counts = close_ledger(state, rules.horizon, ledger)
+            return infected_at, recovered_at, counts, world.tally[0].secondary, world.tally[0].last_end, stopped
+        room *= 4

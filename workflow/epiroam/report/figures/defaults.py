@@ -4,12 +4,21 @@ from typing import Any
 
 import xarray as xr
 
+from epiroam.models import Model
 from epiroam.report.figures.frames import distinct, glimpse, suits_log
 from epiroam.report.variables import grid_dims, inner_dims, is_numeric, observable_names, varying_inputs
 
 _MOST_OF_A_KIND = 3
 # With more values than this along each of two inputs, lines would show too few of them.
 _DENSE = 12
+_FEW_POINTS = 6
+
+
+def own_figures(dataset: xr.Dataset, model: Model) -> list[dict[str, Any]]:
+    """The model's drawings that suit this dataset."""
+    if dataset["status"].size > _FEW_POINTS * dataset.sizes["method"]:
+        return []
+    return [{"kind": item.name, "name": item.name} for item in model.drawings if item.default_with in dataset]
 
 
 def default_figures(dataset: xr.Dataset) -> list[dict[str, Any]]:
