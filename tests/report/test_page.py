@@ -65,7 +65,7 @@ def test_a_flagged_value_is_marked_with_its_reason_wherever_it_stands(bench):
     cells = re.findall(r'<td class="flagged" title="(.*?)">(\S+)', page)
     assert cells == [("Flagged: too fast", "0.0006")] * 2
     assert re.search(r"Mine\..*?Flagged</span> theory: too fast\s*</figcaption>", page, re.DOTALL)
-    assert "from 0.6 for r = 2 to 1.2 for r = 1 (theory, at 2 of 3 points; without 1 flagged value)." in page
+    assert "from 0.6 (r = 2) to 1.2 (r = 1). Method: theory, at 2 of 3 points, without 1 flagged value." in page
 
 
 def test_studies_are_grouped_by_model_and_methods_go_by_their_labels(bench):

@@ -28,10 +28,10 @@ from epiroam.numerics.arrays import Array, FloatArray
 # Okabe and Ito's colour-blind-safe palette, without its yellow, which is faint on white.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 NEUTRAL = "#444444"
+MOST_MARKERS = 40
 
 _DASHES = ((5, 2), (5, 1.5, 1, 1.5), (1, 1.5), (9, 2), (3, 1, 1, 1, 1, 1), (2.5, 3.5))
 _MARKERS = "osD^v"
-_MOST_MARKERS = 40
 _MOST_RINGS = 12
 _MOST_PANELS = 8
 _HALO: dict[str, Any] = {"linestyle": "none", "marker": "o", "color": "#F7E858", "markeredgecolor": "#8A7A00"}
@@ -164,7 +164,7 @@ def plot_series(
     if "marker" in style:
         # Of many markers only some are drawn, taken from the flagged ones and from the others alike.
         kinds = shown[flags[shown]], shown[~flags[shown]]
-        shown = np.concatenate([kind[:: max(1, -(-len(kind) // _MOST_MARKERS))] for kind in kinds])
+        shown = np.concatenate([kind[:: max(1, -(-len(kind) // MOST_MARKERS))] for kind in kinds])
         axes.errorbar(xs[shown], ys[shown], errors[shown], color=colour, elinewidth=0.8, zorder=3, **style)
     else:
         axes.plot(xs[order], ys[order], color=colour, **style)

@@ -28,16 +28,16 @@ def synopsis(dataset: Contents) -> str:
         if counts[method] < dataset.points:
             source += f", at {counts[method]:,} of {dataset.points:,} points"
         if left_out := int(flagged[:, method].sum()):
-            source += f"; without {counted(left_out, 'flagged value')}"
+            source += f", without {counted(left_out, 'flagged value')}"
         column = np.where(flagged[:, method], np.nan, values[:, method])
         ends = [int(np.nanargmin(column)), int(np.nanargmax(column))]
         low, high = (labels.with_unit(estimate_text(dataset, name, point, method), attrs) for point in ends)
-        places = [f" for {setting_text(dataset, position_of(dataset, point))}" for point in ends]
+        places = [f" ({setting_text(dataset, position_of(dataset, point))})" for point in ends]
         if dataset.points == 1 or max(map(len, places)) > _LONGEST_PLACE:
             places = ["", ""]
         if low != high:
             finding = f"ranges from {low}{places[0]} to {high}{places[1]}"
         else:
             finding = f"is {low}{places[0] if counts[method] == 1 else ''}"
-        return f"{labels.capitalised(attrs['long_name'])} {finding} ({source})."
+        return f"{labels.capitalised(attrs['long_name'])} {finding}. Method: {source}."
     return ""

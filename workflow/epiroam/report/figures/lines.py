@@ -188,6 +188,8 @@ class _Plot:
         style = drawing.method_style(self._dataset, method)
         if joined:
             drawing.plot_series(axes, x, y, error, style=style, colour=colour, flagged=flags)
+            if "marker" in style and np.isfinite(y).sum() > drawing.MOST_MARKERS:
+                self._remarks.note("Of a simulation's many points, an even selection is shown.")
         else:
             if "marker" not in style:
                 marker = "s^vDP<>X"[self._methods.index(method) % 8]

@@ -59,6 +59,9 @@ def draw_map(figure: Figure, dataset: xr.Dataset, settings: dict[str, Any], rema
         remarks.flag(dataset, method, flat(part["status"], data)[rows][flags], name)
         image = _paint(axes, (xs[rows], ys[rows], shades, flags), scales, norm, remarks)
         axes.set(xscale=scales[0], yscale=scales[1], xlabel=axis_label(dataset[x]))
+        for axis, column in ((axes.xaxis, xs), (axes.yaxis, ys)):
+            if column.dtype.kind in "iu" and axis.get_scale() == "linear":
+                axis.get_major_locator().set_params(integer=True)  # type: ignore[call-arg]
         axes.set_ylabel(axis_label(dataset[y]) if starts_row(axes) else "")
         title = drawing.method_name(dataset, method)
         axes.set_title(title if value is None else f"{title}, {label_of(dataset[panel], value)}")
