@@ -1,11 +1,14 @@
 import re
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import xarray as xr
 
 from epiroam.datasets.contents import Contents
+from epiroam.modelling.claims import Claim, Finding
 from epiroam.report.agreement import FALSE_ALARM, assess
+from epiroam.report.claims import check_claims
 from epiroam.report.digest import with_error
 from tests.bench import study
 
@@ -66,6 +69,21 @@ def test_a_flagged_value_is_marked_with_its_reason_wherever_it_stands(bench):
     assert cells == [("Flagged: too fast", "0.0006")] * 2
     assert re.search(r"Mine\..*?Flagged</span> theory: too fast\s*</figcaption>", page, re.DOTALL)
     assert "from 0.6 (r = 2) to 1.2 (r = 1). Method: theory, at 2 of 3 points, without 1 flagged value." in page
+
+
+def test_a_claim_that_reads_a_flagged_value_says_so():
+    values = {"speed": [[1.0, 2.0]], "status": [["done", "done, flagged: rough"]]}
+    data = xr.Dataset({name: (("method", "rate"), rows) for name, rows in values.items()})
+    data = data.assign_coords(method=["exact"], rate=[1, 2])
+
+    def claim(rate):
+        def check(evidence):
+            return Finding(evidence.at("exact", "speed", rate=rate).value, holds=True)
+
+        return Claim(paper="A paper", statement="It is fast", printed="1", check=check)
+
+    rows = check_claims(SimpleNamespace(claims=[claim(2), claim(1)]), [data])
+    assert [row["flag"] for row in rows] == ["rough", ""]
 
 
 def test_studies_are_grouped_by_model_and_methods_go_by_their_labels(bench):

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from epiroam.modelling.flags import reason_for
 from epiroam.numerics.arrays import Array, FloatArray
 from epiroam.numerics.statistics import Estimate
 
@@ -38,37 +39,41 @@ class Claim:
 
 
 class Evidence:
-    """The datasets of one model in a run, searched by coordinates (parameters, groups, time), not by study name."""
+    """The datasets of one model in a run, searched by coordinates (parameters, groups, time), not by study name.
+
+    `flags` gathers the reasons of the flagged values that it has handed out.
+    """
 
     def __init__(self, datasets: Sequence["xr.Dataset"]) -> None:
         self.datasets = datasets
+        self.flags: list[str] = []
 
     def at(self, method: str, observable: str, **where: Any) -> Estimate:
         """The value at the one point that matches `where`. Of several studies, the most precise is taken."""
-        found = [
-            (error[0], value[0]) for _, value, error in self._rows(method, observable, None, where) if len(value) == 1
-        ]
+        found = [rows for rows in self._rows(method, observable, None, where) if len(rows[1]) == 1]
         if not found:
             raise NotCovered(observable)
-        error, value = min(found)
-        return Estimate(float(value), float(error))
+        _, values, errors, flags = min(found, key=lambda rows: (rows[2][0], rows[1][0]))
+        self.flags += flags
+        return Estimate(float(values[0]), float(errors[0]))
 
     def replicates(self, method: str, observable: str, **where: Any) -> int:
         """The most replicates that any study has behind the value `at` this point."""
-        return int(max(runs[0] for runs, _, _ in self._rows(method, observable, "replicates", where) if len(runs)))
+        return int(max(runs[0] for runs, *_ in self._rows(method, observable, "replicates", where) if len(runs)))
 
     def along(self, method: str, observable: str, x: str, **where: Any) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Sorted `x`, values and standard errors from the study with most points (three or more) that match `where`."""
         found = [rows for rows in self._rows(method, observable, x, where) if len(set(rows[0])) == len(rows[0]) >= 3]
         if not found:
             raise NotCovered(observable)
-        xs, values, errors = max(found, key=lambda rows: (len(rows[0]), -rows[2].sum()))
+        xs, values, errors, flags = max(found, key=lambda rows: (len(rows[0]), -rows[2].sum()))
+        self.flags += flags
         order = np.argsort(xs)
         return xs[order], values[order], errors[order]
 
     def _rows(
         self, method: str, observable: str, x: str | None, where: dict[str, Any]
-    ) -> Iterator[tuple[FloatArray, FloatArray, FloatArray]]:
+    ) -> Iterator[tuple[FloatArray, FloatArray, FloatArray, list[str]]]:
         for dataset in self.datasets:
             needed = {*where, *([x] if x else [])}
             if observable not in dataset or method not in dataset["method"] or not needed <= set(dataset.variables):
@@ -85,11 +90,12 @@ class Evidence:
             for name, wanted in where.items():
                 keep = keep & data[name].copy(data=_equal(data[name], wanted))
             error = data.get(f"{observable}_stderr", value * 0).fillna(0)
-            columns = (data[x] if x else value, value, error)
-            xs, values, errors = (
+            columns = (data[x] if x else value, value, error, data.get("status", keep.astype(str)))
+            xs, values, errors, statuses = (
                 column.broadcast_like(keep).transpose(*keep.dims).values[keep.values] for column in columns
             )
-            yield xs, values, errors
+            reasons = (reason_for(text, value.attrs) for text in dict.fromkeys(statuses.tolist()))
+            yield xs, values, errors, list(filter(None, reasons))
 
 
 def _equal(given: "xr.DataArray", wanted: Any) -> Array:

@@ -13,16 +13,17 @@ from epiroam.report.digest import with_error
 
 def check_claims(model: Model, datasets: Sequence[xr.Dataset]) -> Iterator[dict[str, Any]]:
     """A row for each claim that the datasets cover. One whose check breaks on a user's grid says so."""
-    evidence = Evidence(datasets)
     for claim in model.claims:
+        evidence = Evidence(datasets)
         row = {"paper": claim.paper, "statement": claim.statement, "printed": claim.printed}
         try:
             found = claim.check(evidence)
         except NotCovered:
             continue
         except Exception as error:
-            yield row | {"ours": "–", "verdict": "not checked", "remark": failure_reason(error)}
+            yield row | {"ours": "–", "verdict": "not checked", "remark": failure_reason(error), "flag": ""}
         else:
             ours = with_error(float(found.value), found.error and float(found.error))
             verdict = "undecided" if found.holds is None else "holds" if found.holds else "does not hold"
-            yield row | {"ours": ours, "verdict": verdict, "remark": found.remark}
+            flag = evidence.flags[0] if evidence.flags else ""
+            yield row | {"ours": ours, "verdict": verdict, "remark": found.remark, "flag": flag}
