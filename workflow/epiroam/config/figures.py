@@ -52,7 +52,7 @@ def _resolve(figure: schema.Figure, study: Study) -> dict[str, Any]:
             name = _coordinate(key, study)
             settings["select"][name] = _selected(name, given, study)
     takes = {
-        "line": ("y", "x", "color", "panel", "xscale", "yscale"),
+        "line": ("y", "x", "color", "panel", "xscale", "yscale", "band"),
         "map": ("y", "x", "value", "panel", "xscale", "yscale"),
     }
     for key in {*takes["line"], *takes["map"]} - set(takes.get(kind, ())):
@@ -77,6 +77,8 @@ def _resolve_line(figure: schema.Figure, settings: dict[str, Any], study: Study)
     with at("y"):
         observables = [_observable(name, settings, study) for name in figure.y]
         settings["y"] = [observable.name for observable in observables]
+    if figure.band and len(observables) > 1:
+        raise schema.Misplaced(("band",), "a band needs a figure of one observable")
     _check_roles(settings, ("x", "color", "panel"), observables, study)
 
 

@@ -41,6 +41,14 @@ class Range(Interval):
         return self
 
 
+class Band(Section):
+    """A range of values that is shaded behind a figure's lines, such as an observed one."""
+
+    start: Number = Field(alias="from", description="One edge, in the observable's unit.")
+    to: Number = Field(description="The other edge.")
+    label: str = Field("observed", description="Its entry in the legend.")
+
+
 class Figure(Section):
     """One figure. An axis of the study that is given no role takes a free one, or is held at one value."""
 
@@ -54,6 +62,7 @@ class Figure(Section):
     panel: str | None = Field(None, description="The input that gets a panel for each value.")
     xscale: Scale | None = Field(None, description="By default `log` where the values are spaced so.")
     yscale: Scale | None = Field(None, description="By default `linear`.")
+    band: Band | None = Field(None, description="A range to shade, in a line figure of one observable.")
     methods: Names | None = Field(None, description="The methods to show. By default, all.")
     select: dict[str, Any] = Field({}, description="A value, or a list of them, to keep of an input or of `time`.")
 

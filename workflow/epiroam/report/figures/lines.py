@@ -43,12 +43,15 @@ def draw_lines(figure: Figure, dataset: xr.Dataset, settings: dict[str, Any], re
     dataset = frames.loaded(dataset, lead, remarks)
 
     panels = [(name, value) for name in names for value in shown["panel"]]
-    plot = _Plot(dataset, roles, shown["color"], remarks)
+    plot, shaded = _Plot(dataset, roles, shown["color"], remarks), []
     for axes, (name, value) in zip(make_panels(figure, len(panels), len(names) == 1), panels, strict=True):
         plot.fill(axes, name, value, settings)
+        if band := settings.get("band"):
+            label = drawing.plain(band["label"])
+            shaded = [axes.axhspan(band["start"], band["to"], color="0.9", linewidth=0, zorder=0, label=label)]
         if len(names) > 1 or starts_row(axes):
             axes.set_ylabel(drawing.axis_label(dataset[name]))
-    drawing.add_legend(figure, plot.legend() if "x" in roles else [])
+    drawing.add_legend(figure, (plot.legend() if "x" in roles else []) + shaded)
     return _caption(dataset, names, roles)
 
 

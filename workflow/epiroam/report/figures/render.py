@@ -12,7 +12,7 @@ from epiroam.modelling import drawing, labels
 from epiroam.modelling.runner import failure_reason
 from epiroam.models import Model
 from epiroam.report.figures.answers import answer_figures
-from epiroam.report.figures.defaults import default_figures
+from epiroam.report.figures.defaults import default_figures, own_figures
 from epiroam.report.figures.frames import masked, selected
 from epiroam.report.figures.lines import draw_lines
 from epiroam.report.figures.maps import draw_map
@@ -34,7 +34,7 @@ def render_figures(
     """
     drawn, failures = [], {}
     with styled(style):
-        named = default_figures(dataset) if wanted is None else wanted
+        named = default_figures(dataset) + own_figures(dataset, model) if wanted is None else wanted
         answers = [] if wanted == [] else answer_figures(dataset, {settings["name"].lower() for settings in named})
         for settings in (*answers, *named):
             name, figure = settings["name"], new_figure()
