@@ -4,7 +4,9 @@ import os
 import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache
+from glob import escape
 from types import FrameType
 from typing import Any, Protocol
 
@@ -44,7 +46,9 @@ def install() -> None:
 
 def _hear(event: str, arguments: tuple[Any, ...]) -> None:
     if event in _HANDLERS:
-        _HANDLERS[event](sys._getframe().f_back, *arguments)
+        # An error here would take the place of the model's own call, which can say better what is wrong.
+        with suppress(OSError, ValueError, TypeError):
+            _HANDLERS[event](sys._getframe().f_back, *arguments)
 
 
 def _path(given: Any, folder: Any = None) -> str:
@@ -56,7 +60,7 @@ def _path(given: Any, folder: Any = None) -> str:
 
 def _is_heard(caller: FrameType | None) -> bool:
     """What a library reads as it is imported is not the model's: another process may have imported it earlier."""
-    if not listeners or (caller and _NOT_DATA.match(caller.f_code.co_filename)):
+    if not listeners or (caller and (_NOT_DATA.match(caller.f_code.co_filename) or "rmtree" in caller.f_code.co_name)):
         return False
     while caller and not str(caller.f_globals.get("__name__")).startswith(_ENTRANCES):
         if caller.f_code.co_name == "<module>" and "__file__" in caller.f_globals:
@@ -98,8 +102,6 @@ def _listed(caller: FrameType | None, given: Any) -> None:
 
 
 def _matched(caller: FrameType | None, folder: Any, pattern: Any) -> None:
-    from glob import escape
-
     for listener in listeners:
         listener.listed(os.path.normpath(os.path.join(escape(_path(folder or ".")), os.fsdecode(pattern))))
 

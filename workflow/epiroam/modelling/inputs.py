@@ -9,7 +9,6 @@ import os
 import shutil
 import site
 import sys
-import tempfile
 from collections.abc import Iterable
 from functools import cache
 from itertools import islice
@@ -57,6 +56,13 @@ def _libraries() -> list[str]:
     return [*{*folders, *map(os.path.realpath, folders)} - {"/"}]
 
 
+@cache
+def _scratch() -> set[str]:
+    """Not by `tempfile`, whose own first call opens a file under a lock, and would be waited for here for ever."""
+    places = [*filter(None, map(os.environ.get, ("TMPDIR", "TEMP", "TMP"))), "/tmp", "/var/tmp"]
+    return {*map(os.path.abspath, places), *map(os.path.realpath, places)}
+
+
 def is_users(path: str, folder: str) -> bool:
     """Whether `path` may be the user's own, and not part of a library, the system or someone's scratch space."""
     if "__pycache__" in path:
@@ -66,8 +72,7 @@ def is_users(path: str, folder: str) -> bool:
     shared = os.path.commonpath([path, folder])
     if any(part.startswith(".") or part.endswith("-info") for part in path.removeprefix(shared).split("/")):
         return False
-    scratch = {tempfile.gettempdir(), os.path.realpath(tempfile.gettempdir()), "/tmp", "/var/tmp"}
-    if any(is_within(path, place) and not is_within(os.path.dirname(shared), place) for place in scratch):
+    if any(is_within(path, place) and not is_within(os.path.dirname(shared), place) for place in _scratch()):
         return False
     return not any(is_within(path, library) for library in _libraries())
 

@@ -17,12 +17,12 @@ from epiroam.modelling.inputs import CODE, DEFAULT, Inputs, declared_names, dige
 from epiroam.modelling.interface import Model
 from epiroam.modelling.parameters import added_defaults
 from epiroam.modelling.registry import Loaded, ModelError
-from epiroam.modelling.sources import Source, source_of
+from epiroam.modelling.sources import Source, source_of, text_hash
 
 
 def run_source(source: bytes, origin: str, folder: str) -> Loaded:
     """Run the very bytes that were hashed, as a file in `folder`. An import could pick up a later edit."""
-    whole = hashlib.sha256(source.replace(b"\r\n", b"\n")).hexdigest()
+    whole = text_hash(source)
     filename = os.path.join(folder, os.path.basename(origin))
     module = ModuleType(f"epiroam_user_model_{_hashed(whole, folder)[:16]}")
     module.__file__, module.__package__, module.__path__ = filename, module.__name__, [folder]
