@@ -7,13 +7,13 @@ What has a closed form adds its own variance.
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import stdtrit
 
 from epiroam.numerics.arrays import FloatArray
-from epiroam.tracks.likelihood import LONGEST, Estimates, Likelihood
+from epiroam.tracks.likelihood import Estimates, Likelihood
 from epiroam.tracks.newton import STEP, Summit
 
 Z = 1.959964
@@ -47,12 +47,13 @@ def _logs(found: Estimates) -> FloatArray:
 def infer(likelihood: Likelihood, summit: Summit) -> Inference:
     size, point = summit.point.size, summit.point
     # The slopes are taken a little aside, so that τₚ stays the longer time even where the two are equal.
-    aside = point.copy()
-    if likelihood.scales == 2:
-        aside[point[:2].argmax()] += 2 * STEP
-    near = likelihood(np.vstack([point, aside, aside + STEP * np.eye(size)]))
+    aside, endless = point.copy(), point.copy()
+    if likelihood.scales:
+        longer = point[: likelihood.scales].argmax()
+        aside[longer], endless[longer] = point[longer] + 2 * STEP, likelihood.bounds[1, longer]
+    near = likelihood(np.vstack([point, endless, aside, aside + STEP * np.eye(size)]))
     logs = _logs(near)
-    best, slopes = logs[:, 0], (logs[:, 2:] - logs[:, 1:2]) / STEP
+    best, slopes = logs[:, 0], (logs[:, 3:] - logs[:, 2:3]) / STEP
     bends, directions = np.linalg.eigh(summit.curvature)
     covariance = directions / np.maximum(np.abs(bends), _LEAST_BEND) @ directions.T
     variances = np.einsum("qi,ij,qj->q", slopes, covariance, slopes)
@@ -64,8 +65,7 @@ def infer(likelihood: Likelihood, summit: Summit) -> Inference:
         aims = np.vstack([aims, np.arange(size) < 2])
     ends = best[:-1, None]
     if aims.size:
-        lines = aims @ covariance / np.sqrt(np.einsum("qi,ij,qj->q", aims, covariance, aims))[:, None]
-        ends = np.hstack([ends, _logs(likelihood(_ends(likelihood, summit, lines)))[:-1]])
+        ends = np.hstack([ends, _ends(likelihood, summit, _lines(aims, covariance), best)[:-1]])
     reach = np.abs(np.column_stack([ends.min(axis=1), ends.max(axis=1)]) - best[:-1, None])
     reach = np.sqrt(reach**2 + Z**2 * own[:-1, None])
     triples = np.exp(best[:-1, None] + np.column_stack([np.zeros(len(reach)), -reach[:, 0], reach[:, 1]]))
@@ -73,26 +73,31 @@ def infer(likelihood: Likelihood, summit: Summit) -> Inference:
     total = variances + own
     values |= _ellipse(best[0], reach[0], best[-1], total[-1], near)
     values |= _home(likelihood, near, 1 / total[0])
-    homeless = bool(likelihood.scales) and _could_be_endless(likelihood, point)
+    # Only REML can tell whether a walk with no home fits as well: plain ML always finds one.
+    homeless = bool(likelihood.scales and 2 * (near.restricted[0] - near.restricted[1]) < Z**2)
     return Inference(values, dict(zip(_WALKED[:3], total.tolist(), strict=False)), homeless)
 
 
-def _ends(likelihood: Likelihood, summit: Summit, lines: FloatArray) -> FloatArray:
-    """The points on either side at which the likelihood has dropped. Each line is one standard deviation long."""
-    ways = np.stack([-lines, lines], axis=1).reshape(-1, lines.shape[1])
-    points = (summit.point + ways[:, None] * _REACHES[:, None]).clip(*likelihood.bounds)
-    drops = summit.height - likelihood(points.reshape(-1, lines.shape[1])).log_likelihood
-    roots = np.maximum.accumulate(np.sqrt(2 * np.nan_to_num(drops, nan=1e9).clip(0)).reshape(len(ways), -1), axis=1)
-    reaches = np.array([np.interp(Z, [0, *root], [0, *_REACHES]) for root in roots])
-    return (summit.point + ways * reaches[:, None]).clip(*likelihood.bounds)
+def _lines(aims: FloatArray, covariance: FloatArray) -> FloatArray:
+    """The way, one standard deviation long, in which each aim grows at the least cost. Near repeats are left out."""
+    products = aims @ covariance @ aims.T
+    lengths = np.sqrt(np.diag(products))
+    repeats = np.triu(np.abs(products) > 0.995 * np.outer(lengths, lengths), 1).any(axis=0)
+    return (aims @ covariance / lengths[:, None])[~repeats]
 
 
-def _could_be_endless(likelihood: Likelihood, point: FloatArray) -> bool:
-    """Whether a walk with no home fits as well. Only REML can tell: plain ML always finds a home."""
-    far = point.copy()
-    far[point[: likelihood.scales].argmax()] = math.log(LONGEST * likelihood.track.span)
-    here, there = replace(likelihood, restricted=True)(np.array([point, far])).log_likelihood
-    return bool(2 * (here - there) < Z**2)
+def _ends(likelihood: Likelihood, summit: Summit, lines: FloatArray, best: FloatArray) -> FloatArray:
+    """The `_logs` at both ends of each line, where the likelihood has dropped."""
+    ways = np.vstack([-lines, lines])
+    found = likelihood(
+        (summit.point + ways[:, None] * _REACHES[:, None]).reshape(-1, ways.shape[1]).clip(*likelihood.bounds)
+    )
+    drops = np.nan_to_num(summit.height - found.log_likelihood, nan=1e9).clip(0).reshape(len(ways), -1)
+    roots = np.maximum.accumulate(np.sqrt(2 * drops), axis=1)
+    places = np.array([np.interp(Z, [0, *root], range(len(root) + 1)) for root in roots])
+    shares = (1 - np.abs(places[:, None] - np.arange(1, len(_REACHES) + 1))).clip(0)
+    shifts = np.nan_to_num(_logs(found) - best[:, None]).reshape(len(best), len(ways), -1)
+    return best[:, None] + (shifts * shares).sum(axis=2)
 
 
 def _ellipse(

@@ -8,40 +8,41 @@ The gains do not depend on the data, so one pass whitens x, y and a constant. Th
 find the best mean and covariance afterwards. Each set of parameters is a lane of the processor's vector registers.
 """
 
-import math
-
 import numpy as np
 
 from epiroam.numerics.arrays import FloatArray
-from epiroam.numerics.elementary import relaxation
+from epiroam.numerics.elementary import log, relaxation
 from epiroam.numerics.jit import borrowing_inline, kernel
 
 _LANES = 32
 _WIDTH = 8
-# Where each row of the flat array of lanes starts. Constant offsets show the compiler that rows do not overlap.
-(_SLOW, _GAP, _RATIO, _GAIN, _NOISE, _VARIANCE, _COVARIANCE, _PULL_VARIANCE, _PRODUCT) = range(0, 9 * _LANES, _LANES)
-(_X, _X_PULL, _Y, _Y_PULL, _ONE, _ONE_PULL) = range(9 * _LANES, 15 * _LANES, _LANES)
-(_XX, _XY, _YY, _X1, _Y1, _11) = range(15 * _LANES, 21 * _LANES, _LANES)
+# Where each row of the flat array of lanes starts. Constant offsets show the compiler that rows do not overlap, and
+# unsigned ones that no index counts from the end.
+_ROWS = np.arange(22, dtype=np.uint64) * _LANES
+_SLOW, _GAP, _RATIO, _GAIN, _NOISE, _VARIANCE, _COVARIANCE, _PULL_VARIANCE, _PRODUCT = _ROWS[:9]
+_X, _X_PULL, _Y, _Y_PULL, _ONE, _ONE_PULL = _ROWS[9:15]
+_XX, _XY, _YY, _X1, _Y1, _11, _LOG_DET = _ROWS[15:]
+_TO_PULL = _X_PULL - _X
 _INSTANT = 1e-30
 _STEPS_PER_LOG = 8
 
 
 @borrowing_inline
 def _update(
-    lanes: FloatArray, at: int, seen: float, move: tuple[float, float, float], gains: tuple[float, float]
+    lanes: FloatArray, at: np.uint64, seen: float, move: tuple[float, float, float], gains: tuple[float, float]
 ) -> float:
     """Carry one series' estimate forward and correct it. Returns its innovation."""
     stays, pulled, lasts = move
-    pull = lanes[at + _LANES]
+    pull = lanes[at + _TO_PULL]
     position = stays * lanes[at] + pulled * pull
     innovation = seen - position
     lanes[at] = position + gains[0] * innovation
-    lanes[at + _LANES] = lasts * pull + gains[1] * innovation
+    lanes[at + _TO_PULL] = lasts * pull + gains[1] * innovation
     return innovation
 
 
 @borrowing_inline
-def _step(lanes: FloatArray, lane: int, lag: float, x: float, y: float, weight: float) -> None:
+def _step(lanes: FloatArray, lane: np.uint64, lag: float, x: float, y: float, weight: float) -> None:
     ratio = lanes[_RATIO + lane]
     faded, extra = relaxation(lanes[_SLOW + lane] * lag), relaxation(lanes[_GAP + lane] * lag)
     lasts = 1 - faded
@@ -86,22 +87,25 @@ def whitened_products(series: FloatArray, settings: FloatArray) -> FloatArray:
     for first in range(0, total, _LANES):
         used = min(_LANES, total - first)
         filled = -(-used // _WIDTH) * _WIDTH
-        lanes = np.zeros(_11 + _LANES)
-        for lane in range(filled):
-            column = first + min(lane, used - 1)
+        room = np.zeros(len(_ROWS) * _LANES + _WIDTH)
+        # A vector that straddles two cache lines is slow to read back.
+        lanes = room[_WIDTH - np.int64(room.ctypes.data) // 8 % _WIDTH :]
+        for index in range(filled):
+            column, lane = first + min(index, used - 1), np.uint64(index)
             slow, fast = 1 / max(settings[0, column], _INSTANT), 1 / max(settings[1, column], _INSTANT)
             gap = max(fast - slow, 1e-12 * fast)
             lanes[_SLOW + lane], lanes[_GAP + lane], lanes[_NOISE + lane] = slow, gap, settings[2, column]
             lanes[_RATIO + lane], lanes[_GAIN + lane], lanes[_PRODUCT + lane] = slow / fast, fast / gap, 1.0
         for fix in range(fixes):
             lag, x, y, weight = series[0, fix], series[1, fix], series[2, fix], series[3, fix]
-            for lane in range(filled):
-                _step(lanes, lane, lag, x, y, weight)
+            for index in range(filled):
+                _step(lanes, np.uint64(index), lag, x, y, weight)
             if fix % _STEPS_PER_LOG == 0 or fix == fixes - 1:
-                for lane in range(used):
-                    sums[6, first + lane] += math.log(lanes[_PRODUCT + lane])
+                for index in range(filled):
+                    lane = np.uint64(index)
+                    lanes[_LOG_DET + lane] += log(lanes[_PRODUCT + lane])
                     lanes[_PRODUCT + lane] = 1.0
-        for row in range(6):
-            for lane in range(used):
-                sums[row, first + lane] = lanes[_XX + row * _LANES + lane]
+        for row in range(len(sums)):
+            for index in range(used):
+                sums[row, first + index] = lanes[_XX + np.uint64(row * _LANES + index)]
     return sums

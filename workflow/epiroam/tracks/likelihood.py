@@ -26,10 +26,12 @@ LONGEST = 200.0
 class Estimates(NamedTuple):
     """A value for each point. `variance` is √det Σ, and the axes have e^`stretch` and e^−`stretch` times that.
 
-    `location_error` is that of the usual fix. `home_variances` are along the two axes.
+    `location_error` is that of the usual fix. `home_variances` are along the two axes. `restricted` is
+    REML's log-likelihood, whichever estimator is in use.
     """
 
     log_likelihood: FloatArray
+    restricted: FloatArray
     position_time: FloatArray
     velocity_time: FloatArray
     location_error: FloatArray
@@ -126,11 +128,12 @@ class Likelihood:
         misfit = np.maximum(level - swing, 1e-15 * level)
         variance = self.error**2 / noise if self.error else misfit / (2 * self.freedom)
         deviance = 2 * self.freedom * np.log(2 * math.pi * variance) + misfit / variance + major.log_det + minor.log_det
-        if self.restricted:
-            deviance += np.log(major.weight * minor.weight)
+        for_home = np.log(major.weight * minor.weight)
+        restricted = deviance + for_home - (0 if self.restricted else 2 * np.log(2 * math.pi * variance))
         east, north = np.cos(angle), np.sin(angle)
         return Estimates(
-            log_likelihood=-deviance / 2,
+            log_likelihood=-(restricted if self.restricted else deviance) / 2,
+            restricted=-restricted / 2,
             position_time=slow,
             velocity_time=fast,
             location_error=np.sqrt(noise * variance),

@@ -13,6 +13,8 @@ STEP = 1e-3
 
 _GAIN_LEFT = 1e-6
 _LONGEST_MOVE = 2.0
+# So short a step lands on the summit, and need not be checked.
+_SAFE_MOVE = 0.01
 _ITERATIONS = 80
 
 
@@ -65,6 +67,8 @@ def climb(heights: Callable[[FloatArray], FloatArray], starts: FloatArray, bound
         if promised < _GAIN_LEFT:
             return Summit(point, height, curvature, True)
         trial = (point + move).clip(*bounds)
+        if promised < 1e-3 and np.abs(move).max() < _SAFE_MOVE and (trial == point + move).all() and bends[0] > 0:
+            return Summit(trial, height + promised, curvature, True)
         values = heights(trial + offsets)
         if not values[0] > height:
             uphill = slope * free / np.maximum(np.abs(np.diag(curvature)), np.abs(slope) + 1e-9)
