@@ -82,6 +82,9 @@ class Runner:
             except Exception as error:
                 more = Result({}, f"the curves failed: {failure_reason(error)}")
             result = Result({**result.values, **more.values}, "; ".join(filter(None, (result.flag, more.flag))))
+        return self.explained(result)
+
+    def explained(self, result: Result) -> Result:
         return self._expected.explained(result)
 
     def sample(self, point: Parameters, stream: str, start: int, stop: int) -> dict[str, Array]:
