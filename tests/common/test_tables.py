@@ -55,3 +55,9 @@ def test_the_limit_is_on_the_unpacked_size(tmp_path, packer):
     path.write_bytes(path.read_bytes()[:-12])
     with pytest.raises(BadInput, match=r"cut short|damaged"):
         read_text(path, len(data), [])
+
+
+def test_one_stray_byte_does_not_spoil_the_rest_of_a_utf8_file(tmp_path):
+    (path := tmp_path / "a.csv").write_bytes("Zoë,Süd\n".encode() + b"\x92")
+    assert read_text(path, 100, notices := []) == "Zoë,Süd\n\ufffd"
+    assert "a.csv:2: " in notices[0]

@@ -242,3 +242,8 @@ def test_packed_files_are_read_within_the_limit(tmp_path, monkeypatch):
         monkeypatch.setattr(limits, "TRACK_BYTES", len(text) - 1)
         with pytest.raises(ValueError, match=r"past the limit of .* when unpacked"):
             epiroam.read_tracks(path)
+
+
+def test_names_that_differ_only_in_spelling_are_noted(read):
+    fixes = read({"id": NAME.map({"simulated-1": "Old Tom", "simulated-2": "old_tom"}), "time": at(), **PLACE})
+    assert "'Old Tom' and 'old_tom' are taken as two animals." in fixes.attrs["notes"]

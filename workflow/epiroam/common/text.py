@@ -31,8 +31,16 @@ def read_text(path: Path, limit: int, notices: list[str]) -> str:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise BadInput(f"{path}: this starts as {encoding} text but does not go on so; save it as UTF-8") from None
-        text = data.decode("cp1252", errors="replace")
-        notices.append(f"{path} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if any text looks wrong")
+        text = data.decode("utf-8", errors="replace")
+        faults = text.count("\ufffd")
+        if len(text) - len(text.encode("ascii", errors="ignore")) - faults > faults:
+            line = text.count("\n", 0, text.index("\ufffd")) + 1
+            notices.append(f"{path}:{line}: a byte is not UTF-8, as the rest is, so it is read as \ufffd")
+        else:
+            text = data.decode("cp1252", errors="replace")
+            notices.append(
+                f"{path} is not UTF-8, so it is read as Windows-1252; save it as UTF-8 if any text looks wrong"
+            )
     return text.replace("\r\n", "\n").replace("\r", "\n").replace("\xa0", " ").lstrip("\ufeff").rstrip("\x1a")
 
 

@@ -17,6 +17,8 @@ from epiroam.common.values import as_number, shown
 from epiroam.numerics.arrays import Array, FloatArray, IntArray
 
 MISSING = frozenset(("", "na", "n/a", "#n/a", "n.a.", "nan", "nat", "null", "none", "-", "--", "–", "—", ".", "?"))
+# What a spreadsheet leaves where a formula found nothing.
+MISSING |= {"#value!", "#div/0!", "#num!", "#ref!", "#null!"}
 
 _ROWS_AT_A_TIME = 20_000
 _ANGLE = re.compile(
@@ -50,7 +52,7 @@ class Cells:
             picked = [pick(row if len(row) >= width else row + [""] * width) for _, row in piece]
             for kept, cells in zip(pieces, zip(*picked, strict=True), strict=True):
                 # Rows that say the same share one string.
-                stripped = {cell: cell.strip() for cell in set(cells)}
+                stripped = {cell: cell.strip().strip("\0") for cell in set(cells)}
                 kept.append(np.array([stripped[cell] for cell in cells], object))
         counts = np.concatenate(widths)
         # A download that broke off may have stopped inside a number.
@@ -80,7 +82,7 @@ class Cells:
 
     def missing(self, column: int) -> Array:
         texts = self.texts[column].tolist()
-        return np.fromiter((len(text) < 5 and text.lower() in MISSING for text in texts), bool, len(texts))
+        return np.fromiter((len(text) < 8 and text.lower() in MISSING for text in texts), bool, len(texts))
 
     def says(self, column: int, truth: bool) -> Array:
         def read(text: str) -> bool:

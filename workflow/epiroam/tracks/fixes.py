@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from epiroam.common.errors import BadInput
-from epiroam.common.values import shown
+from epiroam.common.values import folded, shown
 from epiroam.common.wording import counted
 from epiroam.numerics.arrays import Array
 from epiroam.tracks.clock import moment
@@ -81,6 +81,7 @@ def tidy(columns: dict[str, Array], crs: str | None, reading: Reading, account: 
         columns = _only(columns, account.keep(~np.isfinite(columns["x"]), "outside the projection"))
     present, columns["animal"] = np.unique(columns["animal"], return_inverse=True)
     fixes = Fixes([str(names[code]) for code in present], columns, crs or "", account)
+    _note_lookalikes(fixes)
     if reading.max_speed is not None:
         while (blamed := _blamed(fixes, reading.max_speed)).any():
             columns.update(_only(columns, account.keep(blamed, "faster than max_speed")))
@@ -126,6 +127,13 @@ def _without_repeats(columns: dict[str, Array], account: Account) -> dict[str, A
         )
     kept = account.keep(again & alike, "repeated") & account.keep(again & ~alike, "at the same time in another place")
     return _only(columns, kept)
+
+
+def _note_lookalikes(fixes: Fixes) -> None:
+    first: dict[str, str] = {}
+    for name in fixes.names:
+        if (other := first.setdefault(folded(name), name)) != name:
+            fixes.account.notes.append(f"{shown(other)} and {shown(name)} are taken as two animals.")
 
 
 def _blamed(fixes: Fixes, limit: float | None) -> Array:
