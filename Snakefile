@@ -7,15 +7,17 @@ from snakemake.utils import min_version
 
 min_version("9.27")
 
+HERE = Path(str(workflow.current_basedir))
 # In a checkout the package lies beside the rules, and need not be installed.
-if (Path(workflow.basedir) / "workflow" / "epiroam").is_dir():
-    sys.path.insert(0, str(Path(workflow.basedir) / "workflow"))
+if (HERE / "workflow" / "epiroam").is_dir():
+    sys.path.insert(0, str(HERE / "workflow"))
 
 from epiroam.cli.snakefile import Run
 
-# Plans the run, and writes a manifest for each job. No rule reads the config.
-RUN = Run(workflow)
-ENVIRONMENT = str(Path(workflow.basedir) / "envs" / "environment.yaml")
+RUN = Run(workflow, config, checkpoints)
+ENVIRONMENT = str(HERE / "envs" / "environment.yaml")
+# A job finds its manifest by the name of its output.
+JOB = "{params.epiroam} {output:q} {threads} {resources.runtime} {resources.mem_mb} {params.place} 2> {log:q}"
 
 
 wildcard_constraints:
@@ -29,10 +31,12 @@ onstart:
 
 rule all:
     input:
-        RUN.checked,
+        RUN.goal,
+        RUN.figures,
 
 
 include: "workflow/rules/compute.smk"
 include: "workflow/rules/assemble.smk"
 include: "workflow/rules/report.smk"
+include: "workflow/rules/rounds.smk"
 include: "workflow/rules/archive.smk"

@@ -15,8 +15,11 @@ from unittest import mock
 import epiroam
 from epiroam.cli import job, main
 from epiroam.config.load import load_project
-from epiroam.planning import jobs, workspace
+from epiroam.modelling.runner import Runner
 from epiroam.planning.plan import make_plan
+from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, read_receipt, receipt_path
+from epiroam.planning.rounds import Rounds
+from epiroam.planning.site import Site
 
 ROOT = Path(__file__).parent.parent
 EPIROAM = [sys.executable, "-m", "epiroam"]
@@ -32,6 +35,14 @@ def wait_for(condition, seconds=120):
     while not condition():
         assert time.monotonic() < deadline, "waited in vain"
         time.sleep(0.05)
+
+
+def _load_kernels(project):
+    """So that each worker inherits the imports, and need not repeat them."""
+    for entry in project.studies:
+        for method in entry.methods if entry.loaded.is_built_in else ():
+            with Runner(entry.loaded, method, entry.times).one_thread():
+                pass
 
 
 class Bench:
@@ -50,21 +61,21 @@ class Bench:
         return load_project([self.config], self.overrides)
 
     def plan(self, cores=1):
-        return make_plan(self.load(), self.results, cores)
+        return make_plan(self.load(), self.results, Site(cores))
 
-    def run(self, cores=1):
-        """Run the pending jobs here, without Snakemake. Returns the stages that ran."""
-        plan = self.plan(cores)
-        workspace.write_manifests(plan)
-        workspace.void_receipts(plan)
-        workspace.clear_leftovers(plan)
-        for pending in plan.pending:
-            self.run_job(pending.name)
-        return Counter(pending.name.split(".")[0] for pending in plan.pending)
-
-    def run_job(self, name, threads=1):
-        stage = name.split(".")[0]
-        job.run_stage("compute" if stage in ("theory", "simulate") else stage, self.results, name, str(threads))
+    def run(self, cores=1, threads=1):
+        """Run the rounds here, without Snakemake. Counts the computing jobs and the other steps that ran, by stage."""
+        rounds, stages = Rounds(self.load(), self.results, lambda: Site(cores)), Counter()
+        _load_kernels(rounds.project)
+        rounds.begin()
+        while rounds.plan.jobs:
+            pending = [step.name for step in rounds.plan.pending]
+            for planned in rounds.plan.jobs:
+                job.run_job(self.results, planned.name, threads)
+            stages.update(planned.stage for planned in rounds.plan.batches)
+            stages.update(name.split(".")[0] for name in pending if receipt_path(self.results, name).exists())
+            rounds.advance()
+        return stages
 
     def dataset(self, name="a"):
         return epiroam.open_study(self.results / name)
@@ -78,7 +89,7 @@ class Bench:
         return counts
 
     def receipt(self):
-        return jobs.read_receipt(self.results, next((self.results / jobs.MANIFESTS).glob("report.*")).stem)
+        return vars(read_receipt(self.results, REPORT_STEP, ReportReceipt))
 
     def store_files(self):
         return sorted(self.results.glob("_store/*/*.zarr.zip"))

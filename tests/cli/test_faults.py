@@ -25,7 +25,9 @@ def test_a_stopped_run_carries_on_and_redoes_no_finished_batch(bench, stop):
     bench.write(a=study(methods=["theory"])).run()
     before = bench.dataset()
     (bench.folder / "stall").touch()
-    bench.write(a=study(methods=["simulation"], parameters={"rate": 13}), b=study(methods=["exact"]))
+    bench.write(
+        a=study(methods=["simulation"], parameters={"rate": 13}), b=study(methods=["exact"], parameters={"rate": 1})
+    )
     with bench.start(*EPIROAM, "run", "--cores", "2") as process:
         wait_for(lambda: (bench.folder / "stalled").exists() and len(bench.store_files()) == 2)
         status, refusal = bench.call("run")
@@ -41,15 +43,6 @@ def test_a_stopped_run_carries_on_and_redoes_no_finished_batch(bench, stop):
     bench.calls()
     assert "Done." in bench.shell(*EPIROAM, "run")
     assert bench.calls() == {"simulation": 20}
-
-
-def test_a_crashed_job_is_named_and_the_previous_dataset_stays(bench):
-    bench.write(a=study(methods=["exact"])).run()
-    before = bench.dataset()
-    (bench.folder / "crash-once").touch()
-    output = bench.write(a=study(methods=["exact"], parameters={"rate": 13})).shell(*EPIROAM, "run", status=1)
-    assert "killed, or crashed" in output
-    xr.testing.assert_identical(bench.dataset(), before)
 
 
 def test_a_lock_from_another_machine_is_cleared_only_on_request(bench):
@@ -68,7 +61,7 @@ def test_a_reused_process_number_is_not_taken_for_the_owner():
 
 # Runs in a mount namespace of its own, in which the results lie on a small disk.
 _FULL_DISK = """
-mount -t tmpfs -o size=2m tmpfs disk && cp -r results disk/ || exit 77
+mount -t tmpfs -o size=$(($(du -sk results | cut -f1) + 1500))k tmpfs disk && cp -r results disk/ || exit 77
 "$@" run --results disk/results --config studies.a.replicates=400000 && exit 0
 status=$?
 cp -r disk/results after

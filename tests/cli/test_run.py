@@ -15,7 +15,10 @@ def test_a_failed_point_leaves_the_rest_and_is_tried_again(bench):
     bench.write(a=entry)
     folder = "my {results}; $(touch x) 'é'"
     output = bench.shell(*EPIROAM, "run", "--results", folder, "--cores", "2", status=1)
-    assert "a: simulation failed at 1 of its points (first at rate = 13): ArithmeticError: an unlucky rate" in output
+    assert (
+        "a: simulation failed at 1 of its points (first at rate = 13): replicate 0: ArithmeticError: an unlucky rate"
+        in output
+    )
     assert "Traceback" not in output
     assert "Building DAG" not in output
     (bench.folder / "fail").unlink()
@@ -27,10 +30,11 @@ def test_a_failed_point_leaves_the_rest_and_is_tried_again(bench):
 
 
 def test_plan_computes_nothing_and_counts_evaluations(bench):
-    status, output = bench.write(a=study()).call("plan", "config.yaml", "--json")
+    status, output = bench.write(a=study()).call("plan", "config.yaml", "--json", "--cores", "1")
     summary = json.JSONDecoder().raw_decode(output)[0]
     assert (status, summary["total"], summary["stored"], summary["missing"], summary["jobs"]) == (0, 44, 0, 44, 2)
-    assert summary["cpu_seconds"] > 0
+    assert not summary["cost_known"]
+    assert "Their cost is unknown" in output
     assert not bench.results.exists()
 
 

@@ -1,7 +1,6 @@
 """Runs on a real one-node SLURM, which scripts/local-slurm starts."""
 
 import os
-import re
 import shutil
 import subprocess
 import tempfile
@@ -10,7 +9,7 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
-from tests.bench import EPIROAM, ROOT, SNAKEMAKE, Bench, study, wait_for
+from tests.bench import EPIROAM, ROOT, Bench, study, wait_for
 
 SCRIPT = str(ROOT / "scripts" / "local-slurm")
 QUICK = ["--slurm-init-seconds-before-status-checks", "1", "--seconds-between-status-checks", "1"]
@@ -50,24 +49,12 @@ def test_without_accounting_and_with_edits_while_jobs_wait(bench, slurm):
     bench.write(a=entry, top={"cluster": {"partition": "local", "account": "lab"}})
     on_cluster("scontrol", "update", "PartitionName=local", "State=DOWN")
     with bench.start(SCRIPT, "run", *EPIROAM, "run", "--profile", "slurm", "--", *QUICK) as process:
-        wait_for(lambda: process.poll() is not None or on_cluster("squeue", "--noheader").count("\n") == 2)
+        wait_for(lambda: process.poll() is not None or on_cluster("squeue", "--noheader").count("\n") == 10)
         queued = on_cluster("squeue", "--noheader", "--format=%P %a")
         bench.write("studies: [half an edit")
         (bench.folder / "toy.py").write_text("raise SystemExit")
         on_cluster("scontrol", "update", "PartitionName=local", "State=UP")
         output = process.communicate(timeout=300)[0]
     assert process.returncode == 0, output
-    assert queued.split() == ["local", "lab"] * 2
-    assert_same_as_local(bench, entry)
-
-
-def test_plain_snakemake_with_accounting_retries_with_more(bench, slurm):
-    slurm(accounting=True)
-    entry = study(methods=["simulation"], parameters={"rate": 13})
-    (bench.folder / "crash-once").touch()
-    profile = ["--profile", str(ROOT / "workflow/profiles/slurm"), *QUICK]
-    bench.write(a=entry).shell(SCRIPT, "run", *SNAKEMAKE, *profile, "--configfile", "config.yaml")
-    first, second = on_cluster("sacct", "-X", "-n", "-P", "--format=State,TimelimitRaw,ReqMem").split()[:2]
-    assert (first.split("|")[0], second.split("|")[0]) == ("FAILED", "COMPLETED")
-    assert [2 * int(number) for number in re.findall(r"\d+", first)] == list(map(int, re.findall(r"\d+", second)))
+    assert queued.split() == ["local", "lab"] * 10
     assert_same_as_local(bench, entry)

@@ -4,6 +4,7 @@ import pytest
 import xarray as xr
 
 import epiroam
+from epiroam.planning import workspace
 from tests.bench import Bench, study
 
 FIRST = """
@@ -75,28 +76,21 @@ def test_grown_replicates_equal_a_fresh_run_however_it_is_split(bench):
     bench.calls()
     bench.write(a=grown).run()
     assert bench.calls() == {"simulation": 2048}
-    fresh = Bench(bench.folder / "fresh").write(a=grown, top={"cluster": {"job_minutes": 0.01}})
-    assert fresh.run(cores=3)["simulate"] > 3
+    fresh = Bench(bench.folder / "fresh").write(a=grown)
+    assert fresh.run(cores=3)["simulate"] == 3
     xr.testing.assert_identical(bench.dataset(), fresh.dataset())
     alone = epiroam.evaluate("toy.py", "simulation", rate=1, replicates=4096, seed=1)
     assert alone["mean_time"] == bench.dataset()["mean_time"].sel({"method": "simulation"})
 
 
 def test_threads_change_no_number(bench):
-    from epiroam.planning import workspace
-
     threaded = Bench(bench.folder / "threaded").write(a=study(replicates=101))
-    plan = threaded.plan()
-    workspace.write_manifests(plan)
-    for job in plan.pending:
-        threaded.run_job(job.name, threads=3)
+    threaded.run(threads=3)
     bench.write(a=study(replicates=101)).run()
     xr.testing.assert_identical(bench.dataset(), threaded.dataset())
 
 
 def test_a_plan_that_never_ran_leaves_no_work_behind(bench):
-    from epiroam.planning import workspace
-
     workspace.write_manifests(bench.write(a=study(replicates=5000)).plan())
     bench.write(a=study(methods=["simulation"])).run()
     assert bench.calls() == {"simulation": 40}

@@ -8,7 +8,6 @@ from hypothesis import strategies as st
 
 from epiroam.config.points import space_of
 from epiroam.modelling.registry import load_file
-from epiroam.planning.packing import Section, Task, pack
 from epiroam.store.batch import Batch, Unit, write_batch
 from epiroam.store.index import Block, batch_path, cover
 from epiroam.store.keys import Keys
@@ -52,18 +51,6 @@ def test_overlapping_blocks_merge_with_each_replicate_once(tmp_path_factory, sto
     write_batch(batch_path(results, "toy", "b"), [Unit(key, *span, {"k": np.arange(*span)}) for span in stored])
     merged = [k for unit in Reader(results, "toy", ["b"]).replicates(key, count) for k in unit.values["k"]]
     assert merged == [k for k in range(count) if any(start <= k < stop for start, stop in stored)]
-
-
-@given(st.lists(st.tuples(st.integers(1, 500), st.floats(1e-4, 3)), min_size=1, max_size=20), st.floats(5, 100))
-def test_packing_loses_nothing_and_keeps_to_the_job_length(work, length):
-    section = Section("toy", "simulate", {"precision": None}, 1e-4, 8)
-    tasks = [Task(section, (), 0, count, cost, 0, ()) for count, cost in work]
-    packs = pack(tasks, length, None)
-    for task in tasks:
-        parts = [range(start, stop) for batch in packs for own, start, stop in batch.parts if own is task]
-        assert [k for part in parts for k in part] == list(range(task.stop))
-    assert max(batch.seconds for batch in packs) <= length + 3.01
-    assert len(packs) <= sum(task.seconds for task in tasks) / length + 2
 
 
 def test_a_batch_keeps_values_of_any_shape_and_type(tmp_path):

@@ -1,15 +1,16 @@
 rule assemble_study:
-    """Write a study's data.zarr and summary.csv from the store."""
+    """Write the datasets and tables of some studies from the store."""
     input:
-        manifest=ancient(RUN.manifest("assemble.{subject}.{hash}")),
-        after=RUN.after("assemble"),
+        RUN.after("assemble"),
     output:
-        RUN.receipt("assemble.{subject}.{hash}"),
+        RUN.marker("assemble.{subject}.{hash}"),
     log:
         RUN.log("assemble.{subject}.{hash}"),
     conda:
         ENVIRONMENT
     resources:
         **RUN.resources("assemble"),
+    params:
+        **RUN.params,
     shell:
-        '"${{EPIROAM_PYTHON:-python}}" -P -m epiroam.cli.job assemble {input.manifest:q} 2> {log:q}'
+        JOB

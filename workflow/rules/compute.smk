@@ -1,9 +1,7 @@
 rule theory:
-    """Solve a batch of deterministic units, and add it to the store."""
-    input:
-        manifest=ancient(RUN.manifest("theory.{subject}.{hash}")),
+    """Solve a batch of deterministic units, and add them to the store."""
     output:
-        RUN.receipt("theory.{subject}.{hash}"),
+        RUN.marker("theory.{subject}.{hash}"),
     log:
         RUN.log("theory.{subject}.{hash}"),
     conda:
@@ -11,16 +9,16 @@ rule theory:
     threads: 1
     resources:
         **RUN.resources("theory"),
+    params:
+        **RUN.params,
     shell:
-        '"${{EPIROAM_PYTHON:-python}}" -P -m epiroam.cli.job compute {input.manifest:q} {threads} 2> {log:q}'
+        JOB
 
 
 rule simulate:
-    """Simulate a batch of replicates, and add it to the store."""
-    input:
-        manifest=ancient(RUN.manifest("simulate.{subject}.{hash}")),
+    """Simulate a batch of replicates, and add them to the store."""
     output:
-        RUN.receipt("simulate.{subject}.{hash}"),
+        RUN.marker("simulate.{subject}.{hash}"),
     log:
         RUN.log("simulate.{subject}.{hash}"),
     conda:
@@ -28,5 +26,7 @@ rule simulate:
     threads: 1
     resources:
         **RUN.resources("simulate"),
+    params:
+        **RUN.params,
     shell:
-        '"${{EPIROAM_PYTHON:-python}}" -P -m epiroam.cli.job compute {input.manifest:q} {threads} 2> {log:q}'
+        JOB

@@ -1,56 +1,48 @@
 rule draw_figures:
-    """Draw a study's figures. The output holds their previews, which both reports show."""
+    """Draw the figures of some studies."""
     input:
-        manifest=ancient(RUN.manifest("draw.{subject}.{hash}")),
-        after=RUN.after("draw"),
+        RUN.after("draw"),
     output:
-        report(
-            directory(RUN.receipt("draw.{subject}.{hash}")),
-            patterns=["{figure}.png"],
-            caption="caption.rst",
-            category="{subject}",
-            labels={"figure": "{figure}"},
-        ),
+        RUN.marker("draw.{subject}.{hash}"),
     log:
         RUN.log("draw.{subject}.{hash}"),
     conda:
         ENVIRONMENT
-    params:
-        caption=lambda wildcards: RUN.captions(wildcards),
     resources:
         **RUN.resources("draw"),
+    params:
+        **RUN.params,
     shell:
-        '"${{EPIROAM_PYTHON:-python}}" -P -m epiroam.cli.job draw {input.manifest:q} 2> {log:q}'
+        JOB
 
 
 rule write_report:
-    """Write report.html."""
+    """Write report.html. If little else is left to derive, this one job does that first."""
     input:
-        manifest=ancient(RUN.manifest("report.{subject}.{hash}")),
-        after=RUN.after("report"),
+        RUN.after("report"),
     output:
-        RUN.receipt("report.{subject}.{hash}"),
+        RUN.marker("report.{subject}.{hash}"),
     log:
         RUN.log("report.{subject}.{hash}"),
     conda:
         ENVIRONMENT
     resources:
         **RUN.resources("report"),
+    params:
+        **RUN.params,
     shell:
-        '"${{EPIROAM_PYTHON:-python}}" -P -m epiroam.cli.job report {input.manifest:q} 2> {log:q}'
+        JOB
 
 
-rule check_results:
-    """Fail if a point or a figure failed, now that all else is written."""
-    input:
-        manifest=ancient(RUN.manifest(RUN.report_job)),
-        after=RUN.receipt(RUN.report_job),
+rule show_figures:
+    """Tell Snakemake's own --report of the figures that draw_figures has drawn. It is never run."""
     output:
-        RUN.checked,
-    log:
-        RUN.log("check"),
-    localrule: True
-    conda:
-        ENVIRONMENT
-    shell:
-        '"${{EPIROAM_PYTHON:-python}}" -P -m epiroam.cli.job check {input.manifest:q} {output:q} 2> {log:q}'
+        report(
+            directory(RUN.previews),
+            patterns=["{figure}.png"],
+            caption="caption.rst",
+            category="{subject}",
+            labels={"figure": "{figure}"},
+        ),
+    params:
+        caption=lambda wildcards: RUN.captions(wildcards),

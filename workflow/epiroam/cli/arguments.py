@@ -11,6 +11,7 @@ from epiroam.common.errors import BadInput
 # With one of these Snakemake shows something and runs no job.
 _LOOKING = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--d3dag", "--lint", "--report"}
 _LOOKING |= {"-l", "--list", "--list-rules", "-S", "--summary", "-D", "--detailed-summary", "-h", "--help", "--version"}
+_DERIVING = ("assemble_study", "draw_figures", "write_report")
 _OURS = {"--configfile": "CONFIG", "--configfiles": "CONFIG", "--directory": "--results", "-d": "--results"}
 
 
@@ -29,8 +30,17 @@ class Passed:
         return self.has(*_LOOKING, "-np", "-pn", "-nq")
 
     @property
+    def names_rules(self) -> bool:
+        """Whether the user has something in mind for one of the rules that derive output."""
+        return any(rule in argument for argument in self.arguments for rule in _DERIVING)
+
+    @property
+    def forces(self) -> bool:
+        return self.has("--forceall", "-F", "--forcerun", "-R")
+
+    @property
     def names_executor(self) -> bool:
-        return self.has("--executor", "-e", "--profile") or "SNAKEMAKE_PROFILE" in os.environ
+        return self.has("--executor", "-e", "--profile", "--workflow-profile") or "SNAKEMAKE_PROFILE" in os.environ
 
 
 def sort_passed(given: list[str]) -> Passed:
@@ -55,14 +65,19 @@ def snakemake_command(
     results: Path, handover: str, cores: int | None, profile: str | None, passed: Passed
 ) -> list[str]:
     """epiroam's own lock and receipts stand in for Snakemake's lock and its other reasons to run a job again."""
-    command = [sys.executable, "-m", "snakemake", *passed.arguments]
+    # With -P, a `signal.py` in the user's folder is not taken for the standard library's.
+    command = [sys.executable, "-P", "-m", "snakemake", *passed.arguments]
     command += ["--snakefile", str(ROOT / "Snakefile"), "--directory", str(results.absolute()), "--config", handover]
-    command += ["--nolock", "--rerun-incomplete", "--keep-going", "--rerun-triggers", "mtime"]
+    command += ["--nolock", "--rerun-incomplete", "--keep-going", "--rerun-triggers", "mtime", "--drop-metadata"]
     if not passed.has("--scheduler"):
         command += ["--scheduler", "greedy"]
-    if profile:
-        shipped = ROOT / "workflow" / "profiles" / profile
-        command += ["--profile", str(shipped) if profile.isidentifier() and shipped.is_dir() else profile]
     if cores and not passed.has("--cores", "-c"):
         command += ["--cores", str(cores)]
-    return command
+    return command + profile_options(profile)
+
+
+def profile_options(profile: str | None) -> list[str]:
+    if not profile:
+        return []
+    shipped = ROOT / "workflow" / "profiles" / profile
+    return ["--profile", str(shipped) if profile.isidentifier() and shipped.is_dir() else profile]

@@ -5,5 +5,4 @@ from pathlib import Path
 _PACKAGE = Path(__file__).resolve().parent.parent
 
 ROOT = _PACKAGE / "_checkout" if (_PACKAGE / "_checkout").is_dir() else _PACKAGE.parent.parent
-IMPORT_PATH = _PACKAGE.parent
 DEFAULT_CONFIG = Path("config/config.yaml")

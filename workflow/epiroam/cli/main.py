@@ -15,14 +15,16 @@ from epiroam.cli.fit import fit
 from epiroam.cli.lock import Lock
 from epiroam.cli.messages import FAILED, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
-from epiroam.cli.running import available_cores
+from epiroam.cli.running import find_target
 from epiroam.cli.running import run as run_workflow
+from epiroam.cli.sites import available_cores, site_finder
 from epiroam.common.errors import BadInput
 from epiroam.common.wording import counted
 from epiroam.config.load import Project, load_project
 from epiroam.config.points import find_model
 from epiroam.modelling.registry import load_named, model_names
 from epiroam.planning.plan import make_plan
+from epiroam.planning.site import Site
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
 
@@ -32,6 +34,7 @@ Config = Annotated[
 Results = Annotated[Path | None, typer.Option(help="The results folder. By default the config's, or results.")]
 Cores = Annotated[int | None, typer.Option("--cores", "-c", min=1, help="By default, all that are available.")]
 Profile = Annotated[str | None, typer.Option(help="slurm, or a Snakemake profile of your own.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--config", "-C", metavar="KEY=VALUE", help="Edit the config, as in studies.overlap.replicates=4096."),
@@ -106,17 +109,43 @@ def plan(
     cores: Cores = None,
     profile: Profile = None,
     overrides: Overrides = None,
-    as_json: Annotated[bool, typer.Option("--json", help="Print one JSON object.")] = False,
+    as_json: AsJson = False,
 ) -> None:
     """Show what is stored, what is missing, and its estimated cost. Computes nothing."""
     project, folder = _load(config, results, overrides)
-    made = make_plan(project, folder, None if profile else cores or available_cores())
+    made = make_plan(project, folder, site_finder(find_target(cores, profile, Passed()), project.settings.cluster)())
     summary = plan_summary(project, made)
     say(json.dumps(summary, indent=2) if as_json else plan_table(summary) + "\n")
     announce(project, made, warn if as_json else say)
 
 
 app.command()(fit)
+
+
+@app.command()
+def status(
+    config: Config = None, results: Results = None, overrides: Overrides = None, as_json: AsJson = False
+) -> None:
+    """Show what is done, failed and missing, the jobs that run and wait, and the time left. Works during a run."""
+    from epiroam.cli.status import status_summary, status_text
+
+    summary = status_summary(*_load(config, results, overrides))
+    say(json.dumps(summary, indent=2) if as_json else status_text(summary))
+
+
+@app.command()
+def peek(
+    output: Annotated[Path, typer.Option("--output", "-o", help="The folder to write to.")],
+    config: Config = None,
+    results: Results = None,
+    overrides: Overrides = None,
+) -> None:
+    """Write datasets, figures and a report from what is stored now. The rest is pending. Works during a run."""
+    from epiroam.cli.peek import peek as write_peek
+
+    made = write_peek(*_load(config, results, overrides), output)
+    stored = f"{made.total - made.missing:,} of {counted(made.total, 'evaluation')}"
+    say(f"Wrote what is stored now, {stored}, to {output}; start with {output / 'report.html'}")
 
 
 @app.command()
@@ -191,37 +220,41 @@ def archive(
     project, folder = _load(config, results, overrides)
     if output.suffix.lower() != ".zip" or output.is_dir():
         raise BadInput(f"--output {output}: name a file that ends in .zip")
-    made = make_plan(project, folder, available_cores())
+    made = make_plan(project, folder, Site(available_cores()))
     if made.batches:
         lacking = counted(made.missing, "evaluation")
         raise BadInput(f"{folder} lacks {lacking} of this config, never computed or failed; use `epiroam run` first")
     if status := run_workflow(project, folder, None, None, Passed(), verbose=False, unlock=False):
         raise typer.Exit(status)
     with Lock(folder):
-        write_archive(folder, made.report.name, output)
-    if unset := [key for key in ("authors", "license", "date") if not getattr(project.settings.archive, key)]:
-        warn(f"Note: the config's archive section gives no {', '.join(unset)}, which RO-Crate expects.")
+        for note in write_archive(folder, output):
+            warn(note)
     say(f"Wrote {output}")
 
 
 @app.command()
 def verify(
-    file: Annotated[Path, typer.Argument(help="An archive.", exists=True, dir_okay=False)],
+    file: Annotated[Path, typer.Argument(metavar="PATH", help="An archive, or a results folder.", exists=True)],
     recompute: Annotated[int, typer.Option(min=0, metavar="N", help="Also recompute N results, picked at random.")] = 0,
     model: Annotated[list[Path] | None, typer.Option(help="A model's file that you trust, for recomputing.")] = None,
 ) -> None:
-    """Find any missing or altered file in an archive."""
+    """Find any missing or altered file in an archive or a results folder. Works during a run."""
     from epiroam.report.archive.verify import verify_archive
+    from epiroam.report.folder import verify_folder
 
+    if file.is_dir() and recompute:
+        raise BadInput(f"--recompute works on an archive, and {file} is a folder; `epiroam archive` makes one of it")
     try:
         trusted = [find_model(str(path)) for path in model or ()]
     except ValueError as error:
         raise BadInput(str(error)) from None
-    verdict = verify_archive(file, recompute, trusted)
+    verdict = verify_folder(file) if file.is_dir() else verify_archive(file, recompute, trusted)
     for line in (*verdict.notes, *verdict.problems):
         warn(line)
     if verdict.problems:
         warn(f"{file} FAILED: {counted(len(verdict.problems), 'problem')}.")
+        if file.is_dir():
+            warn("`epiroam run` makes again what is missing or altered.")
         raise typer.Exit(FAILED)
     recomputed = f", and {counted(verdict.recomputed, 'recomputed result')} matched" if recompute else ""
     say(f"{file} is intact: {counted(verdict.files, 'file')} matched their checksums{recomputed}.")

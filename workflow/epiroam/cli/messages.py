@@ -1,6 +1,7 @@
 """Errors as one-line messages with an exit status."""
 
 import errno
+import signal
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +10,8 @@ from typing import TextIO
 from epiroam.common.errors import BadInput, Failure
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+# The signals that stop a run in good order.
+STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 # How a job marks a line of its output that is meant for the user.
 JOB_PREFIX = "epiroam: "
@@ -36,11 +39,11 @@ def reported(prefix: str = "", stream: TextIO | None = None) -> Iterator[None]:
     except BrokenPipeError:
         raise
     except (BadInput, Failure, OSError, MemoryError) as error:
-        say(prefix + _message(error), stream or sys.stderr)
+        say(prefix + message_of(error), stream or sys.stderr)
         raise SystemExit(BAD_INPUT if isinstance(error, BadInput) else FAILED) from None
 
 
-def _message(error: Exception) -> str:
+def message_of(error: Exception) -> str:
     if isinstance(error, MemoryError):
         return "out of memory"
     if not isinstance(error, OSError):

@@ -1,6 +1,6 @@
 """Tell the user about a plan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from epiroam.common.wording import counted, duration
@@ -21,12 +21,25 @@ def announce(project: Project, plan: Plan, say: Callable[[str], None]) -> None:
             say(f"{name}: {counted(count, 'result')} skipped: {reason}")
         if others := sum(count for _, count in tally.skipped.most_common()[_REASONS:]):
             say(f"{name}: {others:,} more skipped; `status` in the dataset says why")
-    work = "nothing to compute"
+    say(f"{counted(plan.total, 'evaluation')}: {plan.total - plan.missing:,} stored, {_work(plan)}.")
+
+
+def announce_round(plan: Plan, say: Callable[[str], None]) -> None:
     if plan.batches:
-        most = "at most " if any(tally.open_ended for tally in plan.tallies.values()) else ""
-        cost = duration(sum(plan.study_seconds.values()))
-        work = f"{most}{plan.missing:,} to compute in {counted(len(plan.batches), 'job')}, about {cost} of CPU time"
-    say(f"{counted(plan.total, 'evaluation')}: {plan.total - plan.missing:,} stored, {work}.")
+        say(f"Next round: {_work(plan)}.")
+
+
+def _work(plan: Plan) -> str:
+    if not plan.batches:
+        return "nothing to compute"
+    most = "at most " if any(tally.open_ended for tally in plan.tallies.values()) else ""
+    count, unknown = plan.missing - plan.failed, sum(plan.unknown.values())
+    cost = f"about {duration(sum(plan.study_seconds.values()))} of CPU time"
+    if not unknown:
+        return f"{most}{count:,} to compute in {counted(len(plan.batches), 'job')}, {cost}"
+    if all(job.head.is_pilot for job in plan.batches):
+        return f"{most}{count:,} to compute. Their cost is unknown until a first round has measured it"
+    return f"{most}{count:,} to compute. The cost of {unknown:,} is unknown until it is measured; the rest take {cost}"
 
 
 def plan_summary(project: Project, plan: Plan) -> dict[str, Any]:
@@ -44,6 +57,7 @@ def plan_summary(project: Project, plan: Plan) -> dict[str, Any]:
             "skipped_reasons": dict(tally.skipped.most_common(20)),
             "cpu_seconds": round(seconds, 3),
             "cpu_hours": round(seconds / 3600, 6),
+            "cost_known": not plan.unknown[study.name],
         }
     seconds = sum(plan.study_seconds.values())
     return {
@@ -54,17 +68,24 @@ def plan_summary(project: Project, plan: Plan) -> dict[str, Any]:
         "jobs": len(plan.batches),
         "cpu_seconds": round(seconds, 3),
         "cpu_hours": round(seconds / 3600, 6),
+        "cost_known": not any(plan.unknown.values()),
         "damaged": [str(path) for path in plan.damaged],
         "studies": studies,
     }
 
 
 def plan_table(summary: dict[str, Any]) -> str:
-    rows = [("study", "points", "evaluations", "stored", "missing", "CPU-hours")]
+    rows: list[Sequence[str]] = [("study", "points", "evaluations", "stored", "missing", "CPU-hours")]
     everything = summary | {"points": sum(study["points"] for study in summary["studies"].values())}
     for name, study in (*summary["studies"].items(), ("all", everything)):
         points, total, stored, missing = (f"{study[key]:,}" for key in ("points", "total", "stored", "missing"))
-        rows.append((name, points, total, stored, missing, f"{study['cpu_hours']:,.4f}"))
+        hours = f"{study['cpu_hours']:,.4f}" if study["cost_known"] else "unknown"
+        rows.append((name, points, total, stored, missing, hours))
+    return aligned(rows)
+
+
+def aligned(rows: Sequence[Sequence[str]]) -> str:
+    """The first column to the left, and the others to the right."""
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
     return "\n".join(
         "  ".join(

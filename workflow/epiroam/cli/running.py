@@ -1,168 +1,117 @@
-"""`epiroam run`: plan, hand the plan to Snakemake, show progress, and say how it went."""
+"""`epiroam run`: hand each round to Snakemake, and say how it went."""
 
-import os
+import shutil
 import signal
 import subprocess
-import sys
-import threading
-import time
-from collections import deque
-from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
-from rich.console import Console
-from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
-
-from epiroam.cli.arguments import Passed, snakemake_command
+from epiroam.cli.arguments import Passed, profile_options, snakemake_command
 from epiroam.cli.lock import Lock
-from epiroam.cli.messages import FAILED, FULL_DISK, INTERRUPTED, JOB_PREFIX, say, warn
-from epiroam.cli.planning import announce
-from epiroam.cli.snakefile import handover
-from epiroam.cli.watch import owner_environment
-from epiroam.common.wording import counted
+from epiroam.cli.messages import BAD_INPUT, FAILED, INTERRUPTED, STOPPING, message_of, say, warn
+from epiroam.cli.planning import announce, announce_round
+from epiroam.cli.sites import Target, available_cores, site_finder, slurm_resources, target_of
+from epiroam.cli.snakefile import Handover
+from epiroam.cli.supervising import LOG, Supervisor
+from epiroam.cli.waiting import settle_orphans
+from epiroam.common.errors import BadInput, Failure
+from epiroam.common.files import remove
 from epiroam.config.load import Project
-from epiroam.planning import jobs, workspace
-from epiroam.planning.plan import Plan, make_plan
-
-_LOG = f"{jobs.WORK}/snakemake.log"
-_PLAIN_PROGRESS_SECONDS = 30
-_STOP_SECONDS = 20
+from epiroam.planning import workspace
+from epiroam.planning.ledger import Ledger
+from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, required_receipt
+from epiroam.planning.rounds import Rounds
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+def find_target(cores: int | None, profile: str | None, passed: Passed) -> Target:
+    if not profile and not passed.names_executor and not passed.has("--cores", "-c", "--jobs", "-j"):
+        return Target("local", cores or available_cores(), passed.names_rules)
+    return target_of([*passed.arguments, *profile_options(profile)], cores, passed.names_rules)
 
 
 def run(
     project: Project, results: Path, cores: int | None, profile: str | None, passed: Passed, verbose: bool, unlock: bool
 ) -> int:
     """Returns the exit status."""
-    remote = bool(profile) or passed.names_executor
-    # On a cluster, --cores limits the sum over jobs, so there it is passed on only if it is given.
-    cores = cores if profile and not passed.names_executor else cores or available_cores()
-    # Planning reads the store, so it needs the lock; but a bad config should leave no folder behind.
-    plan = None if results.exists() else make_plan(project, results, None if remote else cores)
-    with Lock(results, trust_user=unlock) as lock:
-        plan = plan or make_plan(project, results, None if remote else cores)
-        announce(project, plan, warn if passed.only_looks else say)
-        workspace.write_manifests(plan)
-        workspace.void_receipts(plan)
-        entry = handover(".", plan.report.name, project.settings.cluster)
-        command = snakemake_command(results, entry, cores, profile, passed)
-        if passed.only_looks:
-            return subprocess.run(command, check=False).returncode
-        workspace.clear_leftovers(plan)
-        if not plan.pending and not passed.arguments:
-            return _conclude(plan, 0, [])
-        return _supervise(command, plan, lock, verbose)
+    target = find_target(cores, profile, passed)
+    find_site = site_finder(target, project.settings.cluster)
+    # On a cluster, --cores would cap each job's threads, so there it is passed on only if it is given.
+    cores = cores or (find_site().cores if target.is_local else None)
+    for number in STOPPING:
+        if number != signal.SIGINT and signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, signal.default_int_handler)
 
+    def command(rounds: Rounds, passed: Passed) -> list[str]:
+        studies = list(project.settings.studies) if passed.only_looks else []
+        handover = Handover(".", slurm_resources(project.settings.cluster), rounds.plan.end.name, studies)
+        return snakemake_command(results, handover.entry, cores, profile, passed)
 
-def _supervise(command: list[str], plan: Plan, lock: Lock, verbose: bool) -> int:
-    environment = os.environ | owner_environment()
-    tail: deque[str] = deque(maxlen=2000)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    with subprocess.Popen(
-        command, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, env=environment, pass_fds=[lock.descriptor]
-    ) as process:
-        reader = threading.Thread(target=_relay, args=(process, plan.results / _LOG, tail, verbose), daemon=True)
-        reader.start()
-        try:
-            _show_progress(process, plan, verbose)
-        except KeyboardInterrupt:
-            _stop(process)
-            warn("Interrupted. Finished jobs are stored, and the same command carries on from there.")
-            return INTERRUPTED
-        reader.join(5)
-    return _conclude(plan, process.returncode, list(tail))
-
-
-def _relay(process: "subprocess.Popen[bytes]", log: Path, tail: deque[str], verbose: bool) -> None:
-    """Snakemake's output is also kept in memory, in case the disk is too full for the log."""
-    assert process.stdout
-    with suppress(OSError):
-        log.write_bytes(b"")
-    for line in process.stdout:
-        tail.append(line.decode(errors="replace").rstrip())
-        if verbose:
-            say(tail[-1].expandtabs(), sys.stderr)
-        with suppress(OSError), log.open("ab") as file:
-            file.write(line)
-
-
-def _show_progress(process: "subprocess.Popen[bytes]", plan: Plan, verbose: bool) -> None:
-    """The bar fills by estimated cost. Without a terminal, a line is printed now and then."""
-    console = Console(stderr=True)
-    columns = (TextColumn("{task.description}"), BarColumn(), TaskProgressColumn(), TimeElapsedColumn())
-    last_line = time.monotonic()
-    with Progress(*columns, console=console, disable=verbose, refresh_per_second=4) as progress:
-        task = progress.add_task("", total=sum(job.seconds for job in plan.pending) or 1)
-        while True:
-            with suppress(subprocess.TimeoutExpired):
-                process.wait(0.25 + len(plan.pending) / 1000)
-            receipts = {path.name for path in (plan.results / jobs.RECEIPTS).glob("*")}
-            done = [job.seconds for job in plan.pending if job.name in receipts]
-            text = f"{len(done)} of {counted(len(plan.pending), 'job')}"
-            progress.update(task, description=text, completed=sum(done))
-            if process.returncode is not None:
-                return
-            if not (console.is_terminal or verbose) and time.monotonic() > last_line + _PLAIN_PROGRESS_SECONDS:
-                last_line = time.monotonic()
-                warn(f"{text}, {progress.tasks[0].percentage:.0f}%")
-
-
-def _stop(process: "subprocess.Popen[bytes]") -> None:
-    """Snakemake cancels cluster jobs on an interrupt. Local ones need a signal of their own."""
-    import psutil
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    with suppress(psutil.Error):
-        children = psutil.Process(process.pid).children(recursive=True)
-        with suppress(subprocess.TimeoutExpired):
-            process.wait(0.5)
-        process.send_signal(signal.SIGINT)
-        for child in children:
-            with suppress(psutil.Error):
-                if "epiroam.cli.job" in child.cmdline():
-                    child.terminate()
     try:
-        process.wait(_STOP_SECONDS)
-    except subprocess.TimeoutExpired:
-        process.kill()
+        # Planning reads the store, so it needs the lock; but a bad config should leave no folder behind.
+        rounds = None if results.exists() else Rounds(project, results, find_site)
+        with Lock(results, trust_user=unlock) as lock:
+            was_on_slurm = target.executor == "slurm" or Ledger.read(results).is_on_slurm
+            if rounds is None and was_on_slurm and not passed.only_looks and shutil.which("squeue"):
+                settle_orphans(results)
+            rounds = rounds or Rounds(project, results, find_site)
+            announce(rounds.project, rounds.plan, warn if passed.only_looks else say)
+            if passed.only_looks:
+                workspace.write_manifests(rounds.plan)
+                return subprocess.run(command(rounds, passed), check=False).returncode
+            for name in ("log", "incomplete", "metadata"):
+                remove(results / ".snakemake" / name)
+            rounds.begin(redo=passed.forces)
+            supervisor = Supervisor(results, lock, verbose)
+            in_rounds = replace(passed, arguments=[word for word in passed.arguments if word not in _LAST_RULES])
+            while rounds.plan.jobs:
+                status = supervisor.run(command(rounds, in_rounds), rounds.plan)
+                if (ending := _advance(rounds, supervisor, status)) is not None:
+                    return ending
+            status = _conclude(results)
+            if not status and "archive" in passed.arguments and supervisor.run(command(rounds, passed), rounds.plan):
+                return _fail(results, supervisor.causes())
+            workspace.clear_finished_run(results)
+            return status
+    except KeyboardInterrupt:
+        warn("Interrupted. Finished work is stored, and the same command carries on from there.")
+        return INTERRUPTED
 
 
-def _conclude(plan: Plan, status: int, output: list[str]) -> int:
-    receipt = jobs.read_receipt(plan.results, plan.report.name)
-    if receipt is None or (status and not receipt["failures"]):
-        if status == 0:
-            say("Snakemake has done what it was asked, which did not include the report.")
-            return 0
-        warn("\n".join(["The run failed.", *_causes(plan, output), f"Snakemake's log: {plan.results / _LOG}"]))
-        return 2 if any(line.startswith("snakemake: error:") for line in output) else FAILED
-    for defect in receipt["defects"]:
+# The rules that need every round to be over.
+_LAST_RULES = ("archive", "check_results")
+
+
+def _advance(rounds: Rounds, supervisor: Supervisor, status: int) -> int | None:
+    """Returns the exit status, if the run ends here."""
+    if not rounds.outcomes() and not status:
+        say("Snakemake has done what it was asked, which did not include the report.")
+        return 0
+    if status and (supervisor.told or not rounds.outcomes()):
+        rounds.give_up("\n".join(supervisor.causes()))
+        _fail(rounds.results, [] if supervisor.told else supervisor.causes())
+        return BAD_INPUT if supervisor.has_bad_arguments else FAILED
+    try:
+        rounds.advance(supervisor.causes() if status else ())
+    except (BadInput, Failure) as error:
+        rounds.give_up(message_of(error))
+        if isinstance(error, BadInput):
+            raise
+        return _fail(rounds.results, [line for line in str(error).splitlines() if line not in supervisor.told])
+    announce_round(rounds.plan, say)
+    return None
+
+
+def _fail(results: Path, causes: list[str]) -> int:
+    warn("\n".join([*causes, f"The run failed. Finished work is stored. Snakemake's log: {results / LOG}"]))
+    return FAILED
+
+
+def _conclude(results: Path) -> int:
+    receipt = required_receipt(results, REPORT_STEP, ReportReceipt)
+    for defect in receipt.defects:
         warn(f"Warning: {defect['study']}: {defect['method']} misses the exact {defect['observable']}; see the report.")
-    for failure in receipt["failures"]:
+    for failure in receipt.failures:
         warn(failure)
-    ending = "Finished with failures, which the next run will try again." if receipt["failures"] else "Done."
-    say(f"{ending} Results are in {plan.results}; start with {plan.results / 'report.html'}")
-    return FAILED if receipt["failures"] else 0
-
-
-def _causes(plan: Plan, output: list[str]) -> list[str]:
-    """What the jobs told the user or, failing that, how their logs or Snakemake's output ended."""
-    logs = [
-        plan.results / jobs.LOGS / f"{job.name}.log"
-        for job in plan.pending
-        if not jobs.read_receipt(plan.results, job.name)
-    ]
-    endings = {log: log.read_text(errors="replace").strip().splitlines()[-1:] for log in logs if log.exists()}
-    lines = [*output, *(line for ending in endings.values() for line in ending)]
-    if told := [line.removeprefix(JOB_PREFIX) for line in lines if line.startswith(JOB_PREFIX)]:
-        return list(dict.fromkeys(told))
-    if any("No space left on device" in line or "Disk quota exceeded" in line for line in lines):
-        return [f"{plan.results}: {FULL_DISK}"]
-    if endings:
-        return [
-            f"{log}: {ending[0] if ending else 'the job was killed, or crashed, without a word'}"
-            for log, ending in endings.items()
-        ]
-    return [line.expandtabs() for line in output[-12:] if line and not line.startswith(" " * 10)]
+    ending = "Finished with failures, which the next run will try again." if receipt.failures else "Done."
+    say(f"{ending} Results are in {results}; start with {results / 'report.html'}")
+    return FAILED if receipt.failures else 0

@@ -1,141 +1,185 @@
-"""What the Snakefile calls. Only the main process plans; the rules are functions of the manifests on disk."""
+"""What the Snakefile calls. The rules are functions of a round's manifests, and never of the config.
 
-import atexit
+`epiroam run` plans each round itself and hands it over. Under plain Snakemake, `cli.checkpoints` plans them.
+"""
+
+import itertools
 import json
-import math
 import os
-import re
+import shlex
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from epiroam.cli.checkout import DEFAULT_CONFIG, IMPORT_PATH, ROOT
-from epiroam.cli.lock import Lock, is_in_use
-from epiroam.cli.messages import reported, warn
-from epiroam.cli.planning import announce
+from epiroam.cli.messages import STOPPING
 from epiroam.cli.watch import when_owner_dies
-from epiroam.common.errors import BadInput
-from epiroam.config.load import load_project
-from epiroam.config.schema import Cluster
-from epiroam.planning import jobs, workspace
-from epiroam.planning.plan import Plan, make_plan
+from epiroam.planning import jobs
+from epiroam.planning.jobs import Head, Request
 
-# The one config key that a spawned Snakemake gets: all it needs to know, in hex so that no shell can touch it.
+if TYPE_CHECKING:
+    from epiroam.cli.checkpoints import Planner
+
 _KEY = "epiroam_run"
-# Estimates are good to a factor of two or three on the machine where they were made, and a node may be slower.
-_TIME_MARGIN = 4
-_START_MINUTES = 5
+_LAUNCH = str(Path(__file__).with_name("launch.py"))
+# A workflow may include this one several times, and does so in the same order in each of its processes.
+_INCLUSIONS = itertools.count()
 
 
-def handover(results: str, report_job: str, cluster: Cluster) -> str:
-    """The `--config` entry by which a planned run is passed on."""
-    content = {"results": results, "report": report_job, "partition": cluster.partition, "account": cluster.account}
-    return f"{_KEY}=x{json.dumps(content).encode().hex()}"
+@dataclass(frozen=True)
+class Handover:
+    """All that a Snakemake process that does not plan needs to know. `end` is the job that follows a round's others."""
+
+    results: str
+    slurm: dict[str, str] = field(default_factory=dict)
+    end: str = ""
+    studies: list[str] = field(default_factory=list)
+
+    def __str__(self) -> str:
+        """In hex, so that no shell can touch it."""
+        return f"x{jobs.as_json(self).hex()}"
+
+    @property
+    def entry(self) -> str:
+        """For `--config`."""
+        return f"{_KEY}={self}"
+
+    @classmethod
+    def parse(cls, text: str) -> "Handover":
+        return cls(**json.loads(bytes.fromhex(text[1:])))
 
 
 class Run:
-    def __init__(self, workflow: Any) -> None:
-        self._plan: Plan | None = None
-        settings = workflow.config_settings
-        entry = f"{_KEY}={workflow.config[_KEY]}" if _KEY in workflow.config else self._plan_here(workflow)
-        # Spawned jobs would read the config file again, and it may be half edited by then.
-        settings.configfiles, settings.config_args = [], [entry]
-        given = json.loads(bytes.fromhex(entry.removeprefix(f"{_KEY}=x")))
-        self.results, self.report_job = Path(given["results"]), given["report"]
-        self._slurm = {f"slurm_{key}": given[key] for key in ("partition", "account") if given[key]}
-        _prepare_environment(workflow)
-        if workflow.is_main_process and self._plan is None:
-            when_owner_dies(lambda: os.kill(os.getpid(), signal.SIGINT))
+    """`config` and `checkpoints` are the Snakefile's. In a module they are not the workflow's."""
 
-    def _plan_here(self, workflow: Any) -> str:
-        """Plain `snakemake`. A given config replaces the default one, so none of its studies leak in."""
-        default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else ROOT / DEFAULT_CONFIG
-        resources = workflow.resource_settings
-        with reported():
-            project = load_project(
-                list(workflow.overwrite_configfiles) or [default], workflow.config_settings.config_args or ()
-            )
-            results = Path(project.settings.results)
-            if re.search(r"[{}]", str(results)):
-                raise BadInput(f"{project.place('results')}: Snakemake takes braces for wildcards; use `epiroam run`")
-            on_cluster = resources.nodes is not None and resources.nodes != resources.cores
-            self._plan = make_plan(project, results, None if on_cluster else resources.cores or os.cpu_count())
-            announce(project, self._plan, warn)
-            if not is_in_use(results):
-                workspace.write_manifests(self._plan)
-                workspace.void_receipts(self._plan)
-            elif not jobs.manifest_path(results, self._plan.report.name).exists():
-                Lock(results).release()
-        return handover(str(results), self._plan.report.name, project.settings.cluster)
+    def __init__(self, workflow: Any, config: Mapping[str, Any], checkpoints: Any) -> None:
+        self._workflow, self._checkpoints = workflow, checkpoints
+        is_module = not workflow.modifier.is_main_snakefile()
+        variable = f"{_KEY.upper()}_{next(_INCLUSIONS)}"
+        given = config.get(_KEY) if not is_module else None if workflow.is_main_process else os.environ.get(variable)
+        self._planner: Planner | None = None
+        if given:
+            self._handover = Handover.parse(given)
+        else:
+            from epiroam.cli import checkpoints as planning
+
+            self._planner = planning.Planner(workflow, config if is_module else None)
+            self._handover = Handover(str(self._planner.results), self._planner.slurm)
+        self._studies = self._planner.studies if self._planner else self._handover.studies
+        # Spawned jobs would read the config again, and it may be half edited by then.
+        if is_module:
+            os.environ[variable] = str(self._handover)
+        else:
+            workflow.config_settings.configfiles, workflow.config_settings.config_args = [], [self._handover.entry]
+        self.results = Path(self._handover.results)
+        self.checked = str(self.results / jobs.CHECKED)
+        self.previews = str(self.results / jobs.PREVIEWS / "{subject}")
+        if workflow.is_main_process:
+            _follow_slurm_jobs_here()
+
+        is_conda = any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method)
+        command = shlex.join(["python" if is_conda else sys.executable, "-P", _LAUNCH])
+        # As functions, since Snakemake would take braces in a path for wildcards.
+        self.params = {"epiroam": lambda _: command, "place": "cluster" if workflow.remote_exec else "local"}
 
     def start(self) -> None:
-        """Called when jobs are about to run, and so not in a dry run. `epiroam run` has done this already."""
-        if self._plan is not None:
-            with reported():
-                atexit.register(Lock(self.results).release)
-                workspace.write_manifests(self._plan)
-                workspace.clear_leftovers(self._plan)
+        """From here on, any signal to stop does so at once. Snakemake would let its jobs run to their end."""
 
-    def manifest(self, job: str) -> str:
-        return str(jobs.manifest_path(self.results, job))
+        def stop(*_: object) -> None:
+            for number in STOPPING:
+                signal.signal(number, lambda *_: None)
+            _terminate_local_jobs()
+            raise KeyboardInterrupt
 
-    def receipt(self, job: str) -> str:
-        return str(jobs.receipt_path(self.results, job))
+        if self._workflow.is_main_process:
+            with suppress(ValueError):  # Through its API, Snakemake may run in a thread.
+                for number in STOPPING:
+                    if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGTERM:
+                        signal.signal(number, stop)
+            if self._planner is None:
+                when_owner_dies(lambda: os.kill(os.getpid(), signal.SIGTERM))
+
+    def marker(self, job: str) -> str:
+        return str(jobs.marker_path(self.results, job))
 
     def log(self, job: str) -> str:
-        return str(self.results / jobs.LOGS / f"{job}.log")
+        return str(jobs.log_path(self.results, job))
 
-    @property
-    def checked(self) -> str:
-        """The last output of a run in which nothing failed."""
-        return self.receipt(f"{self.report_job}.checked")
+    def goal(self, wildcards: Any) -> list[str]:
+        """What the default rule asks for."""
+        if self._planner is None:
+            return self._markers(self._head(self._handover.end))
+        # In a dry run the last run's mark of success stays, and would hide the jobs that are to be shown.
+        shown = self._planner.first_round() if self._planner.only_looks else []
+        return [self.checked, *map(self.marker, shown)]
+
+    def rounds(self, wildcards: Any) -> list[str]:
+        """What `check_results` waits for. Snakemake asks again each time that a round has ended."""
+        if self._planner is None:
+            return self.goal(wildcards) if self._handover.end else []
+        return self._planner.walk(lambda end: self._checkpoints.end_round.get(hash=jobs.batch_of(end)))
 
     def after(self, stage: str) -> Callable[[Any], list[str]]:
-        """The receipts that a job waits for."""
-        return lambda wildcards: [self.receipt(name) for name in self._head(stage, wildcards)["after"]]
+        """The markers that a job waits for."""
+        return lambda wildcards: self._markers(self._head(_name(stage, wildcards)))
 
     def resources(self, stage: str) -> dict[str, Any]:
-        """Time and memory from the job's estimate, doubled at each new attempt."""
+        def request(wildcards: Any) -> Request:
+            if stage != "archive":
+                return self._head(_name(stage, wildcards)).request
+            end = self._planner.end() if self._planner else self._handover.end
+            return self._head(end).request if end else Request()
 
-        def runtime(wildcards: Any, attempt: int) -> int:
-            minutes = _START_MINUTES + _TIME_MARGIN * self._head(stage, wildcards)["seconds"] / 60
-            return int(math.ceil(minutes) * 2 ** (attempt - 1))
+        return {
+            "runtime": lambda wildcards: request(wildcards).minutes,
+            "mem_mb": lambda wildcards, threads: request(wildcards).memory(threads),
+            **self._handover.slurm,
+        }
 
-        def mem_mb(wildcards: Any, attempt: int) -> int:
-            return int(math.ceil(self._head(stage, wildcards)["megabytes"] / 100 + 4) * 100 * 2 ** (attempt - 1))
+    def _head(self, job: str) -> Head:
+        known = self._planner.heads.get(job) if self._planner else None
+        return known or jobs.read_head(self.results, job)
 
-        return {"runtime": runtime, "mem_mb": mem_mb, **self._slurm}
+    def _markers(self, head: Head) -> list[str]:
+        return [self.marker(job) for job in head.after]
 
-    def _head(self, stage: str, wildcards: Any) -> dict[str, Any]:
-        return jobs.read_head(self.results, f"{stage}.{wildcards.subject}.{wildcards.hash}")
+    def figures(self, wildcards: Any) -> list[str]:
+        """The folders of previews, if Snakemake is making its own report."""
+        if not any(word.partition("=")[0] in ("--report", "--reporter") for word in sys.argv):
+            return []
+        folders = [self.results / jobs.PREVIEWS / study for study in self._studies]
+        return [str(folder) for folder in folders if folder.is_dir()]
 
-    def captions(self, wildcards: Any) -> "_Captions":
-        return _Captions(self.results, f"draw.{wildcards.subject}.{wildcards.hash}")
+    def captions(self, wildcards: Any) -> Any:
+        from epiroam.cli.captions import Captions
 
-
-class _Captions:
-    """Captions for Snakemake's own report. They are looked up late, as they exist only once the job has run."""
-
-    def __init__(self, results: Path, job: str) -> None:
-        self._results, self._job = results, job
-
-    def __repr__(self) -> str:
-        return "from the receipt"
-
-    def of(self, name: str) -> str:
-        """With nothing left that reStructuredText would act on."""
-        receipt = jobs.read_receipt(self._results, self._job) or {"figures": []}
-        text = next((figure["caption"] for figure in receipt["figures"] if figure["name"] == name), "")
-        return re.sub(r"([!-/:-@\[-`{-~])", r"\\\1", " ".join(text.split()))
+        return Captions(self.results, wildcards.subject)
 
 
-def _prepare_environment(workflow: Any) -> None:
-    """Jobs run this very package, with this Python unless Snakemake is asked for the conda environment."""
-    if not any(method.name == "CONDA" for method in workflow.deployment_settings.deployment_method):
-        os.environ["EPIROAM_PYTHON"] = sys.executable
-    if IMPORT_PATH.name != "site-packages":
-        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, (str(IMPORT_PATH), os.environ.get("PYTHONPATH"))))
-    if not workflow.is_main_process:
-        os.environ["EPIROAM_REMOTE"] = "1"
+def _name(stage: str, wildcards: Any) -> str:
+    return f"{stage}.{wildcards.get('subject', 'all')}.{wildcards.hash}"
+
+
+def _follow_slurm_jobs_here() -> None:
+    from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
+
+    def executor(workflow: Any, logger: Any) -> Any:
+        from epiroam.cli.executor import Executor
+
+        return Executor(workflow, logger)
+
+    if ExecutorPluginRegistry().is_installed("slurm"):
+        ExecutorPluginRegistry().get_plugin("slurm").executor = executor
+
+
+def _terminate_local_jobs() -> None:
+    import psutil
+
+    for child in psutil.Process().children(recursive=True):
+        with suppress(psutil.Error):
+            # A worker has its job's command line, and is for its job to end.
+            if _LAUNCH in child.cmdline() and _LAUNCH not in child.parent().cmdline():
+                child.terminate()

@@ -14,14 +14,17 @@ def owner_environment() -> dict[str, str]:
     return {_OWNER_VARIABLE: str(Owner.this_process())}
 
 
-def when_owner_dies(action: Callable[[], object]) -> None:
-    """Does nothing in a job on another machine, or outside `epiroam run`."""
+def owner_is_gone() -> bool:
+    """Never on another machine, or outside a run."""
     owner = Owner.parse(os.environ.get(_OWNER_VARIABLE, ""))
+    return owner is not None and owner.is_surely_gone()
 
-    def watch(owner: Owner) -> None:
-        while not owner.is_surely_gone():
+
+def when_owner_dies(action: Callable[[], object]) -> None:
+    def watch() -> None:
+        while not owner_is_gone():
             time.sleep(0.5)
         action()
 
-    if owner:
-        threading.Thread(target=watch, args=(owner,), daemon=True).start()
+    if _OWNER_VARIABLE in os.environ:
+        threading.Thread(target=watch, daemon=True).start()

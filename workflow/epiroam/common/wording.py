@@ -1,4 +1,6 @@
-"""Counts and durations in words."""
+"""Counts, durations and reasons in words."""
+
+import re
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -11,3 +13,8 @@ def duration(seconds: float) -> str:
     if seconds >= 100:
         return f"{seconds / 60:.1f} min"
     return f"{seconds:.1f} s" if seconds >= 0.05 else "< 0.1 s"
+
+
+def reason_kind(reason: str) -> str:
+    """A reason with the numbers in brackets or after an equals sign left out, so that like reasons count together."""
+    return re.sub(r"(?<=[(=] )[-+.\de]+|(?<=\()[-+.\de]+(?=\))", "…", reason)

@@ -1,7 +1,10 @@
 """A config's files, the files that they extend, and its overrides, merged into one tree."""
 
-from collections.abc import Sequence
+import json
+import os
+from collections.abc import Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from epiroam.common import limits
 from epiroam.common.errors import BadInput
@@ -22,6 +25,15 @@ def read_tree(paths: Sequence[Path], overrides: Sequence[str], notices: list[str
     layers = [layer for path, own in zip(paths, contents, strict=True) for layer in _lineage([path], own, notices)]
     tree = document.Table()
     for layer in (*layers, *changes):
+        tree = document.merged(tree, layer)
+    return tree
+
+
+def tree_of(content: Mapping[str, Any], name: str, notices: list[str]) -> document.Table:
+    """JSON is YAML, so a mapping is read just as a file is."""
+    own = document.parse(json.dumps(content, default=str, ensure_ascii=False), name, numbered=False)
+    tree = document.Table()
+    for layer in _lineage([Path(os.curdir)], own, notices):
         tree = document.merged(tree, layer)
     return tree
 

@@ -1,6 +1,6 @@
 """Load a config, with its overrides, into resolved studies."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from epiroam.config.factors import Known
 from epiroam.config.figures import resolve_figures
 from epiroam.config.files import locate_files
 from epiroam.config.grids import resolve_grid
-from epiroam.config.layers import read_tree
+from epiroam.config.layers import read_tree, tree_of
 from epiroam.config.places import at, problems
 from epiroam.config.points import find_model, is_model_file, space_of
 from epiroam.config.questions import with_questions
@@ -65,8 +65,16 @@ class Project:
 def load_project(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Project:
     """Later files, and then the `KEY=VALUE` overrides, edit the first file. Raises `BadInput`."""
     notices: list[str] = []
-    tree = read_tree(paths, overrides, notices)
-    name = f"{paths[0]}:1"
+    return _project(read_tree(paths, overrides, notices), f"{paths[0]}:1", paths[0].parent, notices)
+
+
+def load_mapping(content: Mapping[str, Any], name: str) -> Project:
+    """A config that Snakemake has read already. Its paths start from the working directory."""
+    notices: list[str] = []
+    return _project(tree_of(content, name, notices), name, Path(), notices)
+
+
+def _project(tree: document.Table, name: str, folder: Path, notices: list[str]) -> Project:
     try:
         settings = schema.Config.model_validate(tree)
         with at("studies"):
@@ -76,7 +84,7 @@ def load_project(paths: Sequence[Path], overrides: Sequence[str] = ()) -> Projec
         raise _bad_input(problems(error), tree, name) from None
 
     studies: dict[str, Study] = {}
-    figures, found, waiting, folder = {}, [], [], paths[0].parent
+    figures, found, waiting = {}, [], []
     for study_name in order:
         entry, (tracks, posterior) = settings.studies[study_name], sources_of(settings, study_name)
         if posterior and posterior not in studies:

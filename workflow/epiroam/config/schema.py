@@ -99,6 +99,9 @@ class Study(Section):
         None, description="The observable that `precision` judges (a curve at its end). By default, the first."
     )
     max_replicates: Replicates = Field(100_000, description="Where `precision` gives up, and flags the point.")
+    timeout: Number | None = Field(
+        None, gt=0, description="The seconds that one evaluation may take: a point of a formula, or a replicate."
+    )
     keep_samples: bool = Field(False, description="Put each replicate's values in the dataset too.")
     seed: Whole | None = Field(None, description="Replaces the config's seed for this study.")
     units: Units = Field(default_factory=lambda: Units.model_validate({}), description="Names for the units.")
@@ -143,6 +146,10 @@ class Cluster(Section):
     )
     partition: str | None = Field(None, pattern=r"^[\w.,-]+$", description="The SLURM partition.")
     account: str | None = Field(None, pattern=r"^[\w.,@-]+$", description="The SLURM account.")
+    qos: str | None = Field(None, pattern=r"^[\w.@-]+$", description="The SLURM quality of service.")
+    max_minutes: Number | None = Field(
+        None, ge=1, le=1e6, description="The longest time that a job may ask for. By default, the partition's limit."
+    )
 
 
 class Author(Section):

@@ -50,6 +50,11 @@ def open_lazily(folder: Path) -> xr.Dataset:
     return _from(folder / DATASET, _stored(folder / DATASET).open())
 
 
+def check_dataset(path: Path) -> None:
+    """Read a `data.zarr` a piece at a time, and raise if it does not match its checksums."""
+    _stored(path).check()
+
+
 def open_groups(path: Path) -> dict[str, xr.Dataset]:
     """Each group of a `data.zarr`, lazily."""
     stored = _stored(path)

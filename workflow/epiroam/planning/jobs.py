@@ -1,99 +1,191 @@
-"""Jobs on disk. A job reads an immutable manifest, named by its hash, and leaves a receipt.
+"""Jobs on disk. A job reads an immutable manifest, and says how it went in an outcome.
 
-Snakemake's outputs are the receipts, never the store or the datasets, because it deletes an output before its job
-runs and when the job is interrupted. A receipt lists the files that its job wrote with their checksums, and counts
-only while they still match.
+Snakemake deletes an output before its job runs and when the job is interrupted, so its outputs are empty markers and
+never the store or the datasets. Every round names its jobs anew, so Snakemake never judges whether work is done.
+
+Every Snakemake process imports this, on each node too, so it needs the standard library alone.
 """
 
 import hashlib
 import json
-from collections.abc import Iterable
-from dataclasses import dataclass
+import os
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 from epiroam.common.errors import Failure
-from epiroam.common.files import checksum, files_under, write_whole
 
 WORK = "_work"
-MANIFESTS, RECEIPTS, LOGS = f"{WORK}/manifests", f"{WORK}/receipts", f"{WORK}/logs"
+MANIFESTS, MARKERS, OUTCOMES, LOGS = (f"{WORK}/{name}" for name in ("manifests", "markers", "outcomes", "logs"))
+RECEIPTS, PREVIEWS = f"{WORK}/receipts", f"{WORK}/previews"
+# The output of `check_results`. It is there only while the last run stands as a success.
+CHECKED = f"{WORK}/checked"
+COMPUTING = ("theory", "simulate")
 
-# The receipt of a `draw` job is a folder: this file, and a preview of each figure.
-FOLDER_RECEIPT = "receipt.json"
+State = Literal["running", "complete", "left", "lost", "error"]
+
+
+def as_json(record: object) -> bytes:
+    return json.dumps(record, separators=(",", ":"), default=vars).encode()
+
+
+def short_hash(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:20]
+
+
+@dataclass(frozen=True)
+class Request:
+    """What a job asks of a scheduler. Its memory is `megabytes` and `megabytes_each` for each thread, up to `most`."""
+
+    minutes: int = 60
+    megabytes: int = 4000
+    megabytes_each: int = 0
+    most_megabytes: int | None = None
+
+    def memory(self, threads: int) -> int:
+        wanted = self.megabytes + threads * self.megabytes_each
+        return min(wanted, self.most_megabytes or wanted)
+
+
+@dataclass(frozen=True)
+class Head:
+    """The first line of a manifest: all that Snakemake needs. `subjects` names the methods or steps in the job."""
+
+    after: list[str]
+    seconds: float = 0.0
+    evaluations: int = 0
+    is_pilot: bool = False
+    subjects: list[str] = field(default_factory=list)
+    request: Request = Request()
 
 
 @dataclass(frozen=True)
 class Job:
-    """`name` is `<stage>.<subject>.<hash>`. `after` names the jobs that must finish first."""
+    """`name` is `<stage>.<subject>.<hash>`."""
 
     name: str
-    after: list[str]
-    seconds: float
-    megabytes: float
+    head: Head
     body: bytes
 
     @classmethod
-    def of(
-        cls, stage: str, subject: str, content: Any, after: Iterable[str], seconds: float, megabytes: float
-    ) -> "Job":
-        body = json.dumps(content, separators=(",", ":")).encode()
-        return cls(f"{stage}.{subject}.{hashlib.sha256(body).hexdigest()[:20]}", list(after), seconds, megabytes, body)
+    def of(cls, stage: str, subject: str, head: Head, manifest: object, round_name: str) -> "Job":
+        body = as_json({"round": round_name, "manifest": manifest})
+        return cls(f"{stage}.{subject}.{short_hash(body)}", head, body)
+
+    @property
+    def stage(self) -> str:
+        return stage_of(self.name)
 
     def write(self, results: Path) -> None:
-        """The first line is for Snakemake, which can then leave the rest unread."""
-        head = json.dumps({"after": self.after, "seconds": self.seconds, "megabytes": self.megabytes})
-        write_whole(manifest_path(results, self.name), head.encode() + b"\n" + self.body)
+        write_quickly(manifest_path(results, self.name), as_json(self.head) + b"\n" + self.body)
+
+
+@dataclass
+class Failed:
+    """Why a key failed. `replicates` lists those that did; with `is_whole`, none of the others is to be tried."""
+
+    reason: str
+    replicates: list[int] = field(default_factory=list)
+    is_whole: bool = False
+
+    def joined(self, other: "Failed | None") -> "Failed":
+        """The reason is that of the lowest replicate, so that it does not depend on how the work was split."""
+        if other is None:
+            return self
+        first = min(self, other, key=lambda failed: min(failed.replicates, default=-1))
+        return Failed(first.reason, sorted({*self.replicates, *other.replicates}), self.is_whole or other.is_whole)
+
+
+@dataclass
+class Outcome:
+    """How a job is going, or went.
+
+    A job that has `left` work ended well. One that is `lost` did not, and may be tried again. An `error` ends the run.
+    `work` is the estimated cost of the `evaluations` that it finished, and `busy` the time that they really took.
+    """
+
+    state: State = "running"
+    cause: str = ""
+    evaluations: int = 0
+    work: float = 0.0
+    busy: float = 0.0
+    threads: int = 1
+    failures: dict[str, Failed] = field(default_factory=dict)
+    # The step in progress, which is to blame if the job dies.
+    step: str = ""
+    # Whether the scheduler took the job away through no fault of its own.
+    is_blameless: bool = False
+    # The subjects that ran out of memory, and the seconds after which the time limit cut a key or a step short.
+    starved: list[str] = field(default_factory=list)
+    overran: dict[str, float] = field(default_factory=dict)
+
+    def write(self, results: Path, job: str) -> None:
+        write_quickly(results / OUTCOMES / f"{job}.json", as_json(self))
+
+
+def stage_of(job: str) -> str:
+    return job.partition(".")[0]
+
+
+def batch_of(job: str) -> str:
+    """How the names of a job's store files begin."""
+    return job.rpartition(".")[2]
 
 
 def manifest_path(results: Path, job: str) -> Path:
     return results / MANIFESTS / f"{job}.jsonl"
 
 
-def receipt_path(results: Path, job: str) -> Path:
-    return results / RECEIPTS / job
+def marker_path(results: Path, job: str) -> Path:
+    return results / MARKERS / job
 
 
-def batch_of(job: str) -> str:
-    """The name of the store file that a `theory` or `simulate` job writes."""
-    return job.rpartition(".")[2]
+def log_path(results: Path, job: str) -> Path:
+    return results / LOGS / f"{job}.log"
 
 
-def read_head(results: Path, job: str) -> dict[str, Any]:
+def write_quickly(path: Path, content: bytes) -> None:
+    """Whole or not at all, but not forced to disk: for files that no later run needs."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    fresh = path.with_name(f".{path.name}.{os.getpid()}")
+    fresh.write_bytes(content)
+    fresh.replace(path)
+
+
+def read_head(results: Path, job: str) -> Head:
     with manifest_path(results, job).open("rb") as file:
-        return dict(json.loads(file.readline()))
+        head = json.loads(file.readline())
+    return Head(**head | {"request": Request(**head["request"])})
 
 
-def read_body(results: Path, job: str) -> dict[str, Any]:
+def read_body(results: Path, job: str) -> Any:
     try:
         body = manifest_path(results, job).read_bytes().partition(b"\n")[2]
     except FileNotFoundError:
         raise Failure(f"the job {job} is no longer planned") from None
-    if not hashlib.sha256(body).hexdigest().startswith(batch_of(job)):
+    if short_hash(body) != batch_of(job):
         raise Failure(f"the manifest of {job} is damaged; run again")
-    return dict(json.loads(body))
+    return json.loads(body)["manifest"]
 
 
-def receipt_bytes(results: Path, products: Iterable[Path] = (), **content: Any) -> bytes:
-    files = {file.relative_to(results).as_posix(): checksum(file) for path in products for file in files_under(path)}
-    return json.dumps({"files": files, **content}).encode()
+def confirm_planned(results: Path, job: str) -> None:
+    """Raises once a later run has taken over, so that a job that outlived its run replaces no output."""
+    if not manifest_path(results, job).exists():
+        raise Failure(f"the job {job} is no longer planned")
 
 
-def read_receipt(results: Path, job: str) -> dict[str, Any] | None:
-    path = receipt_path(results, job)
+def failures_from(content: dict[str, Any]) -> dict[str, Failed]:
+    return {key: Failed(**failed) for key, failed in content.items()}
+
+
+def read_outcome(results: Path, job: str) -> Outcome | None:
     try:
-        return dict(json.loads((path / FOLDER_RECEIPT if path.is_dir() else path).read_bytes()))
-    except (OSError, ValueError):
+        content = json.loads((results / OUTCOMES / f"{job}.json").read_bytes())
+        return Outcome(**content | {"failures": failures_from(content["failures"])})
+    except (OSError, ValueError, TypeError, KeyError):
         return None
 
 
-def is_current(results: Path, job: str) -> bool:
-    """Whether the job has run with no failure, and all that it wrote is still there."""
-    receipt = read_receipt(results, job)
-    try:
-        return (
-            receipt is not None
-            and not receipt.get("failures")
-            and all(checksum(results / name) == digest for name, digest in receipt["files"].items())
-        )
-    except OSError:
-        return False
+def is_complete(results: Path, job: str) -> bool:
+    outcome = read_outcome(results, job)
+    return outcome is not None and outcome.state == "complete"

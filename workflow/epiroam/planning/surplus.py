@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from epiroam.config.load import Project
+from epiroam.planning.jobs import RECEIPTS
+from epiroam.planning.receipts import Receipt, read_receipt, void_receipt
 from epiroam.planning.survey import Survey
 from epiroam.store.batch import Batch, write_batch
 from epiroam.store.container import SUFFIX, Damaged, open_sealed, read_index
@@ -45,9 +47,14 @@ def find_surplus(projects: Sequence[Project], results: Path) -> list[Surplus]:
 
 def remove_surplus(found: Sequence[Surplus], results: Path) -> None:
     """What stays of a file is written under a new name before the file goes, so an interruption loses nothing."""
+    removed = {surplus.path.relative_to(results).as_posix() for surplus in found}
+    for step in [path.stem for path in (results / RECEIPTS).glob("*.json")]:
+        if (receipt := read_receipt(results, step, Receipt)) and not removed.isdisjoint(receipt.stamps):
+            void_receipt(results, step)
     for surplus in found:
         if surplus.keep:
             batch = Batch(surplus.path)
             name = hashlib.sha256(f"{surplus.path.name}{surplus.keep}".encode()).hexdigest()[:20]
-            write_batch(batch_path(results, surplus.path.parent.name, name), [batch.unit(row) for row in surplus.keep])
+            path = batch_path(results, surplus.path.parent.name, name)
+            write_batch(path, map(batch.unit, surplus.keep), notes=batch.notes)
         surplus.path.unlink()

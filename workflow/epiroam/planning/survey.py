@@ -1,20 +1,23 @@
 """Compare what the studies need with what the store holds."""
 
-import re
+import math
 from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from epiroam.common.errors import BadInput
 from epiroam.config.load import Project
-from epiroam.config.points import Conflict
 from epiroam.config.study import Study
 from epiroam.modelling.runner import failure_reason
-from epiroam.models import Parameters
 from epiroam.planning.demand import Demand
-from epiroam.planning.packing import Section, Task
-from epiroam.store.index import Block, Index, cover, stored_batches
+from epiroam.planning.jobs import Failed, short_hash
+from epiroam.planning.manifests import MethodOrder
+from epiroam.planning.tasks import Section, Task
+from epiroam.planning.wants import Ask, Wants
+from epiroam.store.index import Block, Index, cover, survey_index
 
 _UNIT_SECONDS = 3e-5
 _BLOCK_SECONDS = 3e-4
@@ -23,76 +26,79 @@ _AXIS_LENGTH = 100
 
 @dataclass
 class Tally:
-    """A study's evaluations. `seconds` is the estimated cost of the missing work that no earlier study shares."""
+    """A study's evaluations. Of those that are `missing`, `failed` have been given up in this run.
+
+    `failures` has each key that failed, and `batches` the store files that hold the rest.
+    """
 
     total: int = 0
     missing: int = 0
-    seconds: float = 0.0
+    failed: int = 0
     sample_bytes: float = 0.0
     largest_point_bytes: float = 0.0
     open_ended: bool = False
     skipped: Counter[str] = field(default_factory=Counter)
     batches: set[str] = field(default_factory=set)
+    failures: dict[str, Failed] = field(default_factory=dict)
 
 
 class Survey:
-    """After construction, `tasks` is all the missing work, with none of it twice."""
+    """After construction, `sections` has all the work to do, with none of it twice.
 
-    def __init__(self, project: Project, results: Path) -> None:
-        self.tasks: list[Task] = []
+    `known` keeps each study's wants from one survey to the next. The files in `damaged` count as absent.
+    """
+
+    def __init__(
+        self,
+        project: Project,
+        results: Path,
+        failures: Mapping[str, Failed] | None = None,
+        known: dict[str, Wants] | None = None,
+        damaged: frozenset[Path] = frozenset(),
+    ) -> None:
+        self.sections: list[Section] = []
         self.tallies: dict[str, Tally] = {}
-        self.indexes: dict[str, Index] = {}
+        self.wants = {} if known is None else known
         # For each key that is asked for, the count so far, and the tasks that will supply it.
         self.wanted: dict[bytes, int] = {}
         self._planned: dict[bytes, tuple[Task, ...]] = {}
-        self.total = self.missing = 0
+        self._failures = {bytes.fromhex(key): failed for key, failed in (failures or {}).items()}
+        self.total = self.missing = self.failed = 0
+        keys: dict[str, list[bytes]] = {}
         for study in project.studies:
-            name = study.loaded.model.name
-            if name not in self.indexes:
-                self.indexes[name] = Index(results, name, stored_batches(results, name))
-            try:
-                self._survey(study, self.indexes[name])
-            except BadInput as error:
-                raise BadInput(f"{project.place('studies', study.name)}: {error}") from None
-            except Exception as error:
-                place = project.place("studies", study.name, "model")
-                raise BadInput(
-                    f"{place}: the model failed while its points were checked: {failure_reason(error)}"
-                ) from error
+            if study.name not in self.wants or self.wants[study.name].study is not study:
+                with _placed(project, study):
+                    self.wants[study.name] = Wants(study)
+            keys.setdefault(study.loaded.model.name, []).extend(self.wants[study.name].all_keys())
+        self.indexes = {model: survey_index(results, model, own, damaged) for model, own in keys.items()}
+        for study in project.studies:
+            with _placed(project, study):
+                self._survey(self.wants[study.name], project.settings.studies[study.name].timeout)
 
-    def _survey(self, study: Study, index: Index) -> None:
-        tally = self.tallies[study.name] = Tally()
-        demands = [Demand(study, method) for method in study.methods]
-        sections = {demand.stored.name: _section(study, demand) for demand in demands}
-        waiting, conflicts, first = (study.name,), 0, ""
-        for point in study.points():
-            if isinstance(point, Conflict):
-                conflicts, first = conflicts + 1, first or str(point)
-                tally.skipped[reason_kind(str(point))] += len(demands)
-                continue
-            asked = []
-            for demand in demands:
-                if reason := demand.runner.skip_reason(point):
-                    tally.skipped[reason_kind(reason)] += 1
-                elif demand.stored.name not in asked:
-                    asked.append(demand.stored.name)
-                    self._ask(demand, sections[demand.stored.name], point, index, tally, waiting)
-        if conflicts == study.grid.size:
-            raise BadInput(f"no point of this study is valid: {first}")
+    def _survey(self, wants: Wants, timeout: float | None) -> None:
+        tally = self.tallies[wants.study.name] = Tally(skipped=wants.skipped)
+        index = self.indexes[wants.study.loaded.model.name]
+        for ask in wants.asks:
+            section = _section(wants.study, ask.demand, timeout)
+            self.sections.append(section)
+            for key, values in zip(ask.keys, ask.values, strict=True):
+                if (lack := self._lack(ask.demand, section, key, index, tally)) is not None:
+                    self._plan(wants, ask, section, key, values, *lack)
 
-    def _ask(
-        self, demand: Demand, section: Section, point: Parameters, index: Index, tally: Tally, waiting: tuple[str]
-    ) -> None:
-        key, count = demand.keys.key(point), demand.count
+    def _lack(
+        self, demand: Demand, section: Section, key: bytes, index: Index, tally: Tally
+    ) -> tuple[list[Block], int] | None:
+        """Count a key. If work is to be done for it, returns the blocks that need none, and the count to reach."""
+        count = demand.count
         record = demand.stopping_record(key, index)
         used, gaps = cover(index.blocks(key), record.stop if record else count)
-        if record and not gaps:
-            count = record.stop
-            used.append(record)
-        undecided = demand.precision is not None and (record is None or bool(gaps))
+        is_settled = not gaps and (record is not None or demand.precision is None)
         if demand.precision:
-            self.wanted[demand.stopping_key(key)] = demand.count
-        if record and gaps:
+            self.wanted[demand.stopping_key(key)] = count
+        if record and is_settled:
+            count = record.stop
+            tally.batches.add(record.batch)
+        elif record:
             used, gaps = cover(index.blocks(key), count)
         for block in used:
             tally.batches.add(block.batch)
@@ -102,56 +108,109 @@ class Survey:
             self.total += count - before
         tally.total += count
         if not demand.deterministic:
-            tally.sample_bytes += count * section.bytes_each
-            tally.largest_point_bytes = max(tally.largest_point_bytes, count * section.bytes_each)
-        if not gaps and not undecided:
-            return
-        if reason := demand.runner.refusal(point):
-            values = ", ".join(f"{name} = {value}" for name, value in point.__dict__.items())
-            raise BadInput(f"method {demand.stored.name} is refused: {reason} (at {values})")
-        for start, stop in gaps:
-            tally.missing += stop - start
-            self.missing += max(0, stop - max(start, before))
-        tally.open_ended |= undecided
-        task_key = demand.stopping_key(key) if undecided else key
+            tally.sample_bytes += count * section.order.bytes_each
+            tally.largest_point_bytes = max(tally.largest_point_bytes, count * section.order.bytes_each)
+        if is_settled:
+            return None
+        missing, unshared = _length(gaps), _length(gaps, before)
+        tally.missing += missing
+        self.missing += unshared
+        if failed := self._failures.get(key):
+            tally.failures[key.hex()] = failed
+            lost = [(0, count)] if failed.is_whole else [(number, number + 1) for number in failed.replicates]
+            used = [*used, *(Block(start, stop, "", 0) for start, stop in lost)]
+            gaps = cover(used, count)[1]
+            tally.failed += missing - _length(gaps)
+            self.failed += unshared - _length(gaps, before)
+            if not gaps:
+                return None
+        tally.open_ended |= demand.precision is not None
+        return used, count
+
+    def _plan(
+        self,
+        wants: Wants,
+        ask: Ask,
+        section: Section,
+        key: bytes,
+        values: tuple[Any, ...],
+        used: list[Block],
+        count: int,
+    ) -> None:
+        demand, name = ask.demand, wants.study.name
+        method, runner = demand.stored, demand.runner
+        is_asked = method.refuse or callable(method.cost) or callable(method.memory)
+        point: Any = wants.point(values) if is_asked else None
+        if reason := runner.refusal(point):
+            raise BadInput(f"method {method.name} is refused: {reason} (at {wants.described(values)})")
+        task_key = demand.stopping_key(key) if demand.precision else key
         planned = self._planned.get(task_key, ())
         for task in planned:
-            if waiting[0] not in task.studies:
-                task.studies += waiting
-        if undecided:
+            if name not in task.studies:
+                task.studies += (name,)
+            # A point that two studies share gets the longer of their timeouts.
+            if (section.order.timeout or math.inf) > (task.section.order.timeout or math.inf):
+                task.section = section
+                section.tasks.append(task)
+        gaps = cover([*used, *(Block(task.start, task.stop, "", 0) for task in planned)], count)[1]
+        reads: tuple[str, ...] = ()
+        if demand.precision:
             # The job needs no more than is missing, wherever the gaps lie.
-            gaps = [] if planned else [(count - sum(stop - start for start, stop in gaps), count)]
-        elif planned:
-            gaps = cover([*used, *(Block(task.start, task.stop, "", 0) for task in planned)], count)[1]
-        reads = tuple(block.batch for block in used) if undecided else ()
+            gaps = [] if planned else [(min(count - _length(gaps), count - 1), count)]
+            reads = tuple(block.batch for block in used if block.batch)
         for start, stop in gaps:
-            seconds, megabytes = max(demand.runner.seconds(point), 1e-9), demand.runner.megabytes(point)
-            task = Task(
-                section, tuple(point.__dict__.values()), min(start, stop - 1), stop, seconds, megabytes, waiting, reads
-            )
-            self.tasks.append(task)
+            seconds, megabytes = max(runner.seconds(point), 1e-9), runner.megabytes(point)
+            if not math.isfinite(seconds + megabytes):
+                raise BadInput(f"method {method.name} states no finite cost or memory (at {wants.described(values)})")
+            task = Task(section, key, values, start, stop, seconds, seconds, megabytes, (name,), reads)
+            section.tasks.append(task)
             self._planned[task_key] = planned = (*planned, task)
-            tally.seconds += task.seconds
+
+    def work(self) -> list[Section]:
+        """The sections that have tasks."""
+        for section in self.sections:
+            section.tasks = [task for task in section.tasks if task.section is section]
+        return [section for section in self.sections if section.tasks]
 
 
-def _section(study: Study, demand: Demand) -> Section:
-    settings: dict[str, Any] = {
-        "origin": study.loaded.origin,
-        "method": demand.stored.name,
-        "times": study.times,
-        "seed": study.seed,
-        "replicates": demand.count,
-        "precision": demand.precision and vars(demand.precision),
-    }
+def _length(gaps: list[tuple[int, int]], first: int = 0) -> int:
+    total = 0
+    for start, stop in gaps:
+        total += max(0, stop - max(start, first))
+    return total
+
+
+@contextmanager
+def _placed(project: Project, study: Study) -> Iterator[None]:
+    try:
+        yield
+    except BadInput as error:
+        raise BadInput(f"{project.place('studies', study.name)}: {error}") from None
+    except Exception as error:
+        place = project.place("studies", study.name, "model")
+        raise BadInput(f"{place}: the model failed while its points were checked: {failure_reason(error)}") from error
+
+
+def _section(study: Study, demand: Demand, timeout: float | None) -> Section:
+    method, loaded = demand.stored, study.loaded
     lengths = (
         (len(study.times) if "time" in observable.dims else _AXIS_LENGTH) if observable.dims else 1
-        for observable in study.loaded.reported(demand.stored)
-        if demand.deterministic or "time" not in observable.dims or "times" not in demand.stored.ignores
+        for observable in loaded.reported(method)
+        if demand.deterministic or "time" not in observable.dims or "times" not in method.ignores
+    )
+    read_times = () if "times" in method.ignores else study.times
+    identity = short_hash(repr((method.version, loaded.source_hash, read_times)).encode())
+    order = MethodOrder(
+        method=method.name,
+        subject=f"{loaded.model.name}.{method.name}.{identity}",
+        times=list(study.times),
+        seed=study.seed,
+        replicates=demand.count,
+        precision=demand.precision,
+        timeout=timeout,
+        bytes_each=8.0 * max(sum(lengths), 1),
+        is_simulation=not demand.deterministic,
+        is_built_in=loaded.is_built_in,
     )
     stage, overhead = ("theory", _UNIT_SECONDS) if demand.deterministic else ("simulate", _BLOCK_SECONDS)
-    return Section(study.loaded.origin, stage, settings, overhead, 8.0 * max(sum(lengths), 1))
-
-
-def reason_kind(reason: str) -> str:
-    """A reason with the numbers in brackets or after an equals sign left out, so that like reasons count together."""
-    return re.sub(r"(?<=[(=] )[-+.\de]+|(?<=\()[-+.\de]+(?=\))", "…", reason)
+    return Section(loaded, stage, order, overhead, is_stated=method.cost is not None)

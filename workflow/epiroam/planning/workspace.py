@@ -1,55 +1,57 @@
-"""Put a plan on disk, and clear away what earlier plans left."""
+"""Put a round on disk, and clear away what earlier runs left. All of it needs the lock."""
 
 import time
+from contextlib import suppress
+from pathlib import Path
 
 from epiroam.common.files import PARTIAL, remove
-from epiroam.planning.jobs import LOGS, MANIFESTS, RECEIPTS, manifest_path, read_head, receipt_path
+from epiroam.planning.jobs import CHECKED, LOGS, MANIFESTS, MARKERS, OUTCOMES, RECEIPTS
 from epiroam.planning.plan import Plan
+from epiroam.planning.receipts import REPORT_STEP, restamp, void_receipt
+from epiroam.store.index import set_aside
 
 # A job that outlived its run may still be writing, so its partial files are left for a while.
 _PARTIAL_SECONDS = 3600
 
 
 def write_manifests(plan: Plan) -> None:
-    """A finished job keeps its manifest, and so its inputs: Snakemake would run it again if they changed."""
-    pending = {job.name for job in plan.pending}
-    for job in (*plan.batches, *plan.products):
-        if job.name in pending or _earlier_inputs(plan, job.name) is None:
-            job.write(plan.results)
+    for job in (*plan.jobs, plan.end):
+        job.write(plan.results)
 
 
-def _earlier_inputs(plan: Plan, job: str) -> list[str] | None:
-    """The jobs that the manifest on disk names, if all of them are still there."""
-    try:
-        names = list(read_head(plan.results, job)["after"])
-    except (OSError, ValueError):
-        return None
-    paths = (path(plan.results, name) for name in names for path in (manifest_path, receipt_path))
-    return names if all(path.exists() for path in paths) else None
-
-
-def void_receipts(plan: Plan) -> None:
-    """Remove the receipts of jobs that must run again, which is how Snakemake learns of them."""
-    for job in plan.pending:
-        remove(receipt_path(plan.results, job.name))
-
-
-def clear_leftovers(plan: Plan) -> None:
-    """Call with the lock held, after `write_manifests`.
-
-    Without its manifest, a job that outlived its run cannot replace any output.
-    """
-    names = {job.name for job in (*plan.batches, *plan.products)}
-    names.add(f"{plan.report.name}.checked")
-    names.update(name for job in plan.products for name in _earlier_inputs(plan, job.name) or ())
-    for folder, suffix in ((MANIFESTS, ".jsonl"), (RECEIPTS, ""), (LOGS, ".log")):
-        for path in (plan.results / folder).glob("*"):
-            if path.name.removesuffix(suffix) not in names:
-                remove(path)
-    for pattern in ("", "*/", "_store/*/"):
-        for path in plan.results.glob(f"{pattern}.*{PARTIAL}"):
-            if time.time() - path.stat().st_mtime > _PARTIAL_SECONDS:
-                remove(path)
+def prepare(plan: Plan) -> None:
+    """A step's receipt goes before anything that it rests on changes, so that no interruption leaves it standing."""
+    if plan.jobs:
+        remove(plan.results / CHECKED)
+        void_receipt(plan.results, REPORT_STEP)
+    for step in reversed(plan.pending):
+        void_receipt(plan.results, step.name)
+    for name in plan.restamps.keys() - {step.name for step in plan.pending}:
+        with suppress(FileNotFoundError):
+            restamp(plan.results, name, plan.restamps[name])
     for path in plan.damaged:
-        if path.exists():
-            path.replace(path.with_name(f"{path.name}.damaged"))
+        set_aside(path)
+    write_manifests(plan)
+
+
+def clear_earlier_runs(results: Path) -> None:
+    """Without its manifest, a job that outlived its run cannot replace any output."""
+    for folder in (MANIFESTS, MARKERS, OUTCOMES, LOGS):
+        remove(results / folder)
+    for path in (results / RECEIPTS).glob("*"):
+        if path.suffix not in (".json", ".void") or path.is_dir():
+            remove(path)
+    for pattern in ("", "*/", "_store/*/"):
+        for path in results.glob(f"{pattern}.*{PARTIAL}"):
+            with suppress(FileNotFoundError):
+                if time.time() - path.stat().st_mtime > _PARTIAL_SECONDS:
+                    remove(path)
+
+
+def clear_finished_run(results: Path) -> None:
+    """Clusters limit the number of files. Only the logs that say something stay."""
+    for folder in (MANIFESTS, MARKERS, OUTCOMES):
+        remove(results / folder)
+    for path in (results / LOGS).glob("*.log"):
+        if not path.stat().st_size:
+            path.unlink()

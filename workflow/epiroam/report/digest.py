@@ -6,10 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from epiroam.common.wording import reason_kind
 from epiroam.datasets import status
 from epiroam.datasets.contents import Contents, Variable
 from epiroam.modelling import labels
-from epiroam.planning.survey import reason_kind
 from epiroam.report.agreement import assess
 from epiroam.report.variables import (
     input_names,

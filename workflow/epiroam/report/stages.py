@@ -1,55 +1,75 @@
-"""The jobs that derive output from the store. Each imports only what it needs, since each starts a new process."""
+"""The steps that derive output from the store. Each imports only what it needs, since a job may take only one."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 from epiroam.common.files import replacing, write_whole
 from epiroam.config.study import Study, thaw_model
-from epiroam.datasets.reading import open_study
 from epiroam.planning import jobs
+from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportOrder, Step, parsed
+from epiroam.planning.receipts import DatasetReceipt, FiguresReceipt, Receipt, ReportReceipt
+from epiroam.store.index import batch_path, batches_of
 
 FIGURES = "figures"
 
 
-def assemble_study(results: Path, job: str) -> None:
+@dataclass(frozen=True)
+class Setting:
+    """`confirm` raises if a later run has taken over. With `is_peek`, work that is not stored is pending."""
+
+    results: Path
+    confirm: Callable[[], object] = lambda: None
+    is_peek: bool = False
+
+
+def assemble_study(step: Step, setting: Setting) -> Receipt:
     from epiroam.report.products import write_products
-    from epiroam.running.batch import read_failures
     from epiroam.store.reader import Reader
 
-    manifest = jobs.read_body(results, job)
-    study = Study.thawed(manifest["study"])
-    failures = read_failures(results, jobs.read_head(results, job)["after"])
-    reader = Reader(results, study.loaded.model.name, manifest["batches"])
-    # Reading the manifest raises if a later run has taken over.
-    made = write_products(study, reader, failures, results / study.name, confirm=lambda: jobs.read_body(results, job))
-    receipt = jobs.receipt_bytes(
-        results, made.paths, digest=made.digest, seconds=made.seconds, failures=made.digest["counts"]["failed"]
-    )
-    write_whole(jobs.receipt_path(results, job), receipt)
+    results, study = setting.results, Study.thawed(parsed(DatasetOrder, step.order).study)
+    model, failures = study.loaded.model.name, dict(step.failures)
+    for outcome in filter(None, (jobs.read_outcome(results, job) for job in step.jobs)):
+        failures |= {key: failed.joined(failures.get(key)) for key, failed in outcome.failures.items()}
+    reasons = {bytes.fromhex(key): failed.reason for key, failed in failures.items()}
+    batches = sorted({*step.sources, *batches_of(results, model, set(map(jobs.batch_of, step.jobs)))})
+    reader, folder = Reader(results, model, batches), results / study.name
+    made = write_products(study, reader, reasons, folder, pending=setting.is_peek, confirm=setting.confirm)
+    failed = made.digest["counts"]["failed"]
+    receipt = DatasetReceipt(summary=made.digest, seconds=made.seconds, failures=[f"{failed} failed"] if failed else [])
+    receipt.list_files(results, made.paths, (batch_path(results, model, batch) for batch in batches))
+    return receipt
 
 
-def draw_study(results: Path, job: str) -> None:
-    from epiroam.report.figures.render import render_figures
-
-    manifest = jobs.read_body(results, job)
-    dataset, model = open_study(results / manifest["study"]), thaw_model(manifest["model"]).model
-    target = results / manifest["study"] / FIGURES
-    with replacing(jobs.receipt_path(results, job)) as previews:
+def draw_study(step: Step, setting: Setting) -> Receipt:
+    results, order = setting.results, parsed(FiguresOrder, step.order)
+    targets = results / step.subject / FIGURES, results / jobs.PREVIEWS / step.subject
+    receipt = FiguresReceipt(figures=[], failed={})
+    with replacing(targets[0]) as folder, replacing(targets[1]) as previews:
+        folder.mkdir()
         previews.mkdir()
-        with replacing(target) as folder:
-            folder.mkdir()
-            drawn, failures = render_figures(dataset, model, manifest["figures"], manifest["style"], folder, previews)
-            jobs.read_body(results, job)
-        (previews / jobs.FOLDER_RECEIPT).write_bytes(
-            jobs.receipt_bytes(results, [target], figures=drawn, failures=failures)
-        )
+        if order.figures != []:
+            from epiroam.datasets.reading import open_lazily
+            from epiroam.report.figures.render import render_figures
+
+            dataset, model = open_lazily(results / step.subject), thaw_model(order.model).model
+            receipt.figures, receipt.failed = render_figures(
+                dataset, model, order.figures, order.style, folder, previews
+            )
+        setting.confirm()
+    receipt.failures = list(receipt.failed)
+    receipt.list_files(results, targets)
+    return receipt
 
 
-def write_report(results: Path, job: str) -> None:
+def write_report(step: Step, setting: Setting) -> Receipt:
     from epiroam.report.gather import gather
     from epiroam.report.page import render_pages
 
-    content = gather(results, jobs.read_body(results, job))
+    results, order = setting.results, parsed(ReportOrder, step.order)
+    content = gather(results, order)
     pages = {results / name: page for name, page in render_pages(content, timings=True).items()}
+    setting.confirm()
     for path, page in pages.items():
         write_whole(path, page)
     failures = [
@@ -61,4 +81,14 @@ def write_report(results: Path, job: str) -> None:
     for study in content["studies"]:
         failures += [f"{study['name']}: figure {name} failed: {why}" for name, why in study["figure_failures"].items()]
     kept = {key: content[key] for key in ("counts", "defects", "claims")}
-    write_whole(jobs.receipt_path(results, job), jobs.receipt_bytes(results, list(pages), failures=failures, **kept))
+    receipt = ReportReceipt(order=order, failures=failures, **kept)
+    receipt.list_files(results, pages)
+    return receipt
+
+
+# By the kind of step.
+STAGES: dict[str, Callable[[Step, Setting], Receipt]] = {
+    "assemble": assemble_study,
+    "draw": draw_study,
+    "report": write_report,
+}

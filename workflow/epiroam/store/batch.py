@@ -15,6 +15,8 @@ from epiroam.store.container import FORMAT_VERSION, INDEX_ROW, Damaged, open_sea
 
 Members = Iterator[tuple[str, bytes]]
 
+_OWN_ATTRIBUTES = ("format_version", "complete", "flags", "columns")
+
 
 @dataclass(slots=True)
 class Unit:
@@ -28,12 +30,17 @@ class Unit:
     seconds: float = 0.0
 
 
-def write_batch(path: Path, units: Iterable[Unit], complete: bool = True) -> None:
-    """`complete` says that every task of the job succeeded. No unit is kept, so an iterator may outgrow memory."""
-    write_sealed(path, _members(units, complete))
+def write_batch(
+    path: Path, units: Iterable[Unit], complete: bool = True, notes: Mapping[str, Any] | None = None
+) -> None:
+    """`complete` says that the job has ended, and `notes` are further attributes.
+
+    No unit is kept, so an iterator may outgrow memory.
+    """
+    write_sealed(path, _members(units, complete, notes or {}))
 
 
-def _members(units: Iterable[Unit], complete: bool) -> Members:
+def _members(units: Iterable[Unit], complete: bool, notes: Mapping[str, Any]) -> Members:
     columns: dict[tuple[str, str, int], _NewColumn] = {}
     flags: dict[str | None, int] = {}
     index, flag, seconds = [], [], []
@@ -56,7 +63,7 @@ def _members(units: Iterable[Unit], complete: bool) -> Members:
     yield from _whole("seconds", np.array(seconds, dtype="<f4"))
     yield from _whole("index", np.array(index, dtype=INDEX_ROW).view("<u8").reshape(-1, 4), level=None)
     described = {"format_version": FORMAT_VERSION, "complete": complete, "flags": list(flags), "columns": list(columns)}
-    yield ".zattrs", as_json(described)
+    yield ".zattrs", json.dumps({**notes, **described}, separators=(",", ":")).encode()
     yield ".zgroup", as_json(GROUP)
 
 
@@ -102,6 +109,7 @@ class Batch:
         archive = open_sealed(path)
         self.index = read_index(archive)
         described = json.loads(archive.read(".zattrs"))
+        self.notes = {name: note for name, note in described.items() if name not in _OWN_ATTRIBUTES}
         self._flags: list[str | None] = described["flags"]
         self._flag, self._seconds = _read_whole(archive, "flag"), _read_whole(archive, "seconds")
         self._columns: list[tuple[str, Array, Array, Any]] = []

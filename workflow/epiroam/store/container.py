@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 import zipfile
+import zlib
 from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
@@ -22,6 +23,7 @@ INDEX_ROW = np.dtype([("key", "V16"), ("start", "<u8"), ("stop", "<u8")])
 
 _DIGEST_LENGTH = 64
 _PIECE = 2**20
+_SMALL_BYTES = 2**18
 _SEAL = re.compile(rb"epiroam store format (\d+) sha256 ([0-9a-f]{64})\Z")
 
 
@@ -45,13 +47,39 @@ def write_sealed(path: Path, members: Iterable[tuple[str, bytes]]) -> None:
 
 def open_sealed(path: Path) -> zipfile.ZipFile:
     with path.open("rb") as file:
-        file.seek(max(0, file.seek(0, os.SEEK_END) - 200))
-        seal = _SEAL.search(file.read())
-        if not seal or _body_digest(file) != seal[2]:
-            raise Damaged(path)
-    if int(seal[1]) > FORMAT_VERSION:
-        raise BadInput(f"{path} has store format {int(seal[1])}, which needs a newer epiroam")
+        _check_seal(path, file, is_thorough=True)
     return zipfile.ZipFile(path)
+
+
+def is_intact(path: Path) -> bool:
+    try:
+        open_sealed(path).close()
+    except Damaged:
+        return False
+    return True
+
+
+def index_of(path: Path) -> Array:
+    """Of a large file, only the end and the index are read and checked. A small one costs no more to check whole."""
+    with path.open("rb") as file:
+        _check_seal(path, file, is_thorough=file.seek(0, os.SEEK_END) <= _SMALL_BYTES)
+        try:
+            with zipfile.ZipFile(file) as archive:
+                return read_index(archive)
+        except (zipfile.BadZipFile, KeyError, ValueError, EOFError, OSError, RuntimeError, zlib.error):
+            # An error of the disk's own is raised again here, and is not taken for damage.
+            _check_seal(path, file, is_thorough=True)
+            raise
+
+
+def _check_seal(path: Path, file: IO[bytes], is_thorough: bool) -> None:
+    file.seek(max(0, file.seek(0, os.SEEK_END) - 200))
+    seal = _SEAL.search(file.read())
+    is_newer = seal is not None and int(seal[1]) > FORMAT_VERSION
+    if not seal or ((is_thorough or is_newer) and _body_digest(file) != seal[2]):
+        raise Damaged(path)
+    if is_newer:
+        raise BadInput(f"{path} has store format {int(seal[1])}, which needs a newer epiroam")
 
 
 def _body_digest(file: IO[bytes]) -> bytes:

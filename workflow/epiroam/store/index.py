@@ -1,10 +1,17 @@
 """Which units the store holds, and where."""
 
-from collections.abc import Iterable, Sequence
+import os
+from collections.abc import Collection, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from epiroam.store.container import SUFFIX, Damaged, open_sealed, read_index
+import numpy as np
+
+from epiroam.store.container import SUFFIX, Damaged, index_of
+
+# A job joins its files when it ends, so one that was listed may have gone by the time that it is opened.
+_LISTINGS = 5
 
 
 class Block(NamedTuple):
@@ -21,34 +28,75 @@ def store_folder(results: Path) -> Path:
 
 
 def batch_path(results: Path, model: str, batch: str) -> Path:
-    return store_folder(results) / model / f"{batch}{SUFFIX}"
+    return results.joinpath("_store", model, batch + SUFFIX)
 
 
 def stored_batches(results: Path, model: str) -> list[str]:
-    return sorted(path.name.removesuffix(SUFFIX) for path in (store_folder(results) / model).glob(f"[!.]*{SUFFIX}"))
+    try:
+        names = os.listdir(store_folder(results) / model)
+    except (FileNotFoundError, NotADirectoryError):
+        return []
+    return sorted(name.removesuffix(SUFFIX) for name in names if name.endswith(SUFFIX) and name[0] != ".")
+
+
+def batches_of(results: Path, model: str, starts: Collection[str]) -> list[str]:
+    """The files that some jobs wrote. Each is named `<start>-<something unique>`, and is never written again."""
+    return [batch for batch in stored_batches(results, model) if batch.partition("-")[0] in starts]
+
+
+def set_aside(path: Path) -> None:
+    with suppress(FileNotFoundError):
+        path.replace(path.with_name(f"{path.name}.damaged"))
 
 
 class Index:
-    """The units in some batch files of one model. Every file is checked against its checksum."""
+    """The units in some batch files of one model or, given `keys`, those of them that have these keys.
 
-    def __init__(self, results: Path, model: str, batches: Iterable[str]) -> None:
+    Only the files' indexes are read, so damage elsewhere in a large file shows when that is read.
+    """
+
+    def __init__(
+        self, results: Path, model: str, batches: Iterable[str], keys: Collection[bytes] | None = None
+    ) -> None:
         self.damaged: list[Path] = []
+        self.has_lost_a_file = False
         self._blocks: dict[bytes, tuple[Block, ...]] = {}
+        blocks, wanted = self._blocks, None
         for batch in batches:
             path = batch_path(results, model, batch)
             try:
-                with open_sealed(path) as archive:
-                    rows = read_index(archive).tolist()
+                rows = index_of(path)
             except Damaged:
                 self.damaged.append(path)
                 continue
             except FileNotFoundError:
+                self.has_lost_a_file = True
                 continue
-            for row, (key, start, stop) in enumerate(rows):
-                self._blocks[key] = (*self._blocks.get(key, ()), Block(start, stop, batch, row))
+            numbers: Iterable[int] = range(len(rows))
+            if keys is not None:
+                if wanted is None:
+                    # A key's first word is enough to pass over nearly all others. The last entry ends each search.
+                    wanted = np.sort(np.frombuffer(b"".join(keys) + b"\xff" * 16, "<u8")[::2])
+                words = rows.view("<u8")[::4]
+                found = np.flatnonzero(wanted[wanted.searchsorted(words)] == words)
+                rows, numbers = rows[found], found.tolist()
+            for row, (key, start, stop) in zip(numbers, rows.tolist(), strict=True):
+                blocks[key] = (*blocks.get(key, ()), Block(start, stop, batch, row))
 
     def blocks(self, key: bytes) -> tuple[Block, ...]:
         return self._blocks.get(key, ())
+
+
+def survey_index(results: Path, model: str, keys: Collection[bytes], damaged: Collection[Path] = ()) -> Index:
+    """Of all the model's files, but for those known to be `damaged`, also while jobs are writing."""
+    for _ in range(_LISTINGS):
+        batches = stored_batches(results, model)
+        known = {batch for batch in batches if damaged and batch_path(results, model, batch) in damaged}
+        index = Index(results, model, (batch for batch in batches if batch not in known), keys)
+        if not index.has_lost_a_file:
+            break
+    index.damaged += [batch_path(results, model, batch) for batch in sorted(known)]
+    return index
 
 
 def cover(blocks: Sequence[Block], count: int) -> tuple[list[Block], list[tuple[int, int]]]:

@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from epiroam.common.wording import reason_kind
 from epiroam.config.factors import unit_sizes
 from epiroam.config.sampling import FEW_SAMPLES, Observed
 from epiroam.modelling.flags import reason_for
 from epiroam.modelling.labels import with_unit
-from epiroam.planning.survey import reason_kind
 from epiroam.report.answers.analysis import Analysis
 from epiroam.report.answers.calibration import Match
 from epiroam.report.answers.cases import Cases

@@ -14,7 +14,8 @@ from epiroam._version import __version__
 from epiroam.common.errors import Failure
 from epiroam.common.files import checksum, replacing, write_zip
 from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_lazily
-from epiroam.planning import jobs
+from epiroam.planning.jobs import WORK
+from epiroam.planning.receipts import REPORT_STEP, Receipt, ReportReceipt, read_receipt, required_receipt
 from epiroam.report.archive.crate import CRATE, crate, lacks
 from epiroam.report.gather import gather
 from epiroam.report.page import render, render_pages
@@ -24,34 +25,31 @@ CHECKSUMS = "SHA256SUMS"
 _LIBRARIES = ("matplotlib", "numba", "numcodecs", "numpy", "scipy", "snakemake", "xarray", "zarr")
 
 
-def write_archive(results: Path, report_job: str, output: Path) -> list[str]:
-    """Archive the run that `report_job` reported on. Returns notes for the user."""
-    manifest = jobs.read_body(results, report_job)
+def write_archive(results: Path, output: Path) -> list[str]:
+    """Archive the last run. Returns notes for the user."""
+    order = required_receipt(results, REPORT_STEP, ReportReceipt).order
     members: dict[str, bytes | Path] = {}
     studies, described, versions = {}, [], {}
-    for entry in manifest["studies"]:
-        name = entry["name"]
-        for job in (entry["dataset_job"], entry["figures_job"]):
-            if not jobs.is_current(results, job):
-                raise Failure(
-                    f"the study {name} has failures, or its files have changed since they were made; run again"
-                )
-            members |= {file: results / file for file in (jobs.read_receipt(results, job) or {})["files"]}
+    for entry in order.studies:
+        name = entry.name
+        members |= _files_of(results, entry.steps, f"the study {name}")
         dataset = open_lazily(results / name)
         studies[name] = json.loads(dataset.attrs["config"])
-        studies[name] |= {key: entry[key] for key in ("description", "figures") if entry[key] not in (None, "")}
-        if (source := entry["model"]["source"]) is not None:
+        studies[name] |= {
+            key: vars(entry)[key] for key in ("description", "figures") if vars(entry)[key] not in (None, "")
+        }
+        if (source := entry.model["source"]) is not None:
             studies[name]["model"] = f"{name}/{re.sub(r'[^A-Za-z0-9_.-]', '_', studies[name]['model'])}"
             members[studies[name]["model"]] = source.encode("latin-1")
         versions[dataset.attrs["model"]] = json.loads(dataset.attrs["model_versions"])
-        described.append(_described(name, entry["description"], dataset))
+        described.append(_described(name, entry.description, dataset))
 
-    about = manifest["archive"]
-    config = {"seed": manifest["seed"], "style": manifest["style"], "archive": about, "studies": studies}
+    about = order.archive
+    config = {"seed": order.seed, "style": order.style, "archive": about, "studies": studies}
     index = {
         "format_version": ARCHIVE_FORMAT_VERSION,
         "epiroam_version": __version__,
-        "seed": manifest["seed"],
+        "seed": order.seed,
         "studies": list(studies),
         "model_versions": versions,
         "library_versions": {library: metadata.version(library) for library in _LIBRARIES},
@@ -61,7 +59,7 @@ def write_archive(results: Path, report_job: str, output: Path) -> list[str]:
     members["config.yaml"] = yaml.dump(
         config, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
     ).encode()
-    members |= render_pages(gather(results, manifest), timings=False)
+    members |= render_pages(gather(results, order), timings=False)
     members["README.md"] = render("archive.md.jinja", about=about, studies=described, text=_markdown_text).encode()
     plain_files = [name for name in members if f"/{DATASET}/" not in name]
     members[CRATE] = _json(crate(about, [*plain_files, CHECKSUMS], [f"{name}/{DATASET}" for name in studies]))
@@ -70,6 +68,16 @@ def write_archive(results: Path, report_job: str, output: Path) -> list[str]:
         # Chunks are compressed already.
         write_zip(file, sorted(members.items()), pack=lambda name: f"/{DATASET}/" not in name or "/.z" in name)
     return lacks(about)
+
+
+def _files_of(results: Path, steps: dict[str, str], what: str) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for step, digest in steps.items():
+        receipt = read_receipt(results, step, Receipt)
+        if receipt is None or not receipt.holds_for(results, digest, run=""):
+            raise Failure(f"{what} has failures, or its files have changed since they were made; run again")
+        files |= {file: results / file for file in receipt.files if not file.startswith(f"{WORK}/")}
+    return files
 
 
 def _json(content: Any) -> bytes:

@@ -4,11 +4,11 @@ from dataclasses import dataclass, field
 
 import xarray as xr
 
+from epiroam.common.wording import reason_kind
 from epiroam.datasets import status
 from epiroam.modelling.flags import reason_for
 from epiroam.modelling.labels import method_name
 from epiroam.numerics.arrays import Array
-from epiroam.planning.survey import reason_kind
 
 _MOST_REASONS = 6
 
