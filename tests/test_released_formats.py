@@ -46,7 +46,9 @@ def test_a_built_in_model_is_recomputed_only_if_its_version_has_risen(old):
 def test_the_dataset_opens_with_and_without_epiroam(old):
     dataset = epiroam.open_study("data.zarr")
     xr.testing.assert_identical(dataset, epiroam.open_study("archive.zip", study="chain"))
-    xr.testing.assert_equal(dataset, xr.open_zarr("data.zarr").load())
+    plain = xr.open_zarr("data.zarr").load()
+    xr.testing.assert_equal(dataset, plain)
+    assert all(variable.dtype == plain[name].dtype for name, variable in dataset.variables.items())
     assert dataset["link_time"].sel(overlap=2).values == pytest.approx([85.82675215, 90.40630726, 73.58333333])
     assert dataset["status"].sel(overlap=4).values[0] == "skipped: overlap is more than half of range_size"
 

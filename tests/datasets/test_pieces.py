@@ -130,7 +130,8 @@ def test_only_opening_a_study_takes_the_memory_of_its_data(bench, monkeypatch):
     bench.write(a=study(parameters=grid, methods=["simulation"], times=times, replicates=80, keep_samples=True)).run()
     size = 100 * 1000 * 80 * 8
     assert peak_of(lambda: assembled(bench, "again")) < size / 3
-    assert peak_of(lambda: bench.call("archive", "--output", "a.zip")) < size / 3
+    # The explorer's page takes 35 MB to make, whatever the data. Loading the data would take all of `size`.
+    assert peak_of(lambda: bench.call("archive", "--output", "a.zip")) < 0.8 * size
     assert peak_of(lambda: verify_archive(bench.folder / "a.zip", 0, [])) < size / 3
     assert size < peak_of(bench.dataset) < 1.1 * size
 

@@ -26,6 +26,7 @@ class Variable:
     @classmethod
     def of(cls, dims: Any, values: Any, attrs: dict[str, Any]) -> "Variable":
         array = np.asarray(values)
+        array = array.astype(object) if array.dtype.kind == "T" else array
         flat, named = array.reshape(-1), (dims,) if isinstance(dims, str) else tuple(dims)
         return cls(named, array.shape, array.dtype, attrs, lambda start, stop: flat[start:stop])
 

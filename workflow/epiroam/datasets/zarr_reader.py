@@ -112,8 +112,10 @@ class _StoredArray(BackendArray):
         self.dims = tuple(self.attrs.pop(DIMENSIONS))
         self.shape, self._chunks = tuple(described["shape"]), tuple(described["chunks"])
         self._stored = np.dtype(described["dtype"])
+        self.dtype: np.dtype[Any] = np.dtypes.StringDType() if self._stored.kind == "O" else self._stored
         # Some releases of xarray write truth values as bytes.
-        self.dtype = np.dtype(bool) if self.attrs.pop("dtype", None) == "bool" else self._stored
+        if self.attrs.pop("dtype", None) == "bool":
+            self.dtype = np.dtype(bool)
         if not name.isidentifier() or self._stored.kind not in "biufUO" or described["order"] != "C":
             raise ValueError(f"unexpected array {name}")
         limits.check(self.size, limits.DATASET_CELLS, "values in one variable")
@@ -138,7 +140,7 @@ class _StoredArray(BackendArray):
                 target: Any = (*(run[2] for run in combination), ...)
                 data = self._files(chunk_name(self._name, [run[0] for run in combination]))
                 if data is None:
-                    values[target] = {"f": np.nan, "O": "", "U": ""}.get(self.dtype.kind, 0)
+                    values[target] = {"f": np.nan, "T": "", "U": ""}.get(self.dtype.kind, 0)
                     continue
                 chunk = unpacked(data, self._stored).reshape(self._chunks)
                 for axis, run in enumerate(combination):
