@@ -122,6 +122,7 @@ def _recompute(datasets: dict[str, xr.Dataset], count: int, trusted: Sequence[Lo
 
 
 def _difference(stored: xr.Dataset, loaded: Loaded, method: str) -> str | None:
+    """An older archive lacks the parameters and observables that were added since."""
     try:
         fresh = evaluate(
             loaded.model,
@@ -129,15 +130,17 @@ def _difference(stored: xr.Dataset, loaded: Loaded, method: str) -> str | None:
             replicates=max(int(stored["replicates"]), 1) if "replicates" in stored else 1,
             seed=stored.attrs["seed"],
             times=stored["time"].values if "time" in stored.coords else None,
-            **{name: stored[name].item() for name in loaded.model.parameters.model_fields},
+            **{name: stored[name].item() for name in loaded.model.parameters.model_fields if name in stored},
         )
     except Exception as error:
         return f"recomputing failed: {failure_reason(error)}"
-    for name in (str(name) for name in fresh.data_vars if name != "status"):
+    for name in (str(name) for name in fresh.data_vars if name != "status" and name in stored):
         ours = fresh[name].values.astype(float)
-        theirs = stored[name].values[tuple(map(slice, ours.shape))] if name in stored else np.full_like(ours, np.nan)
-        if stored.get(name, fresh[name]).attrs.get("diagnostic") and name.endswith("_error"):
+        theirs = stored[name].values[tuple(map(slice, ours.shape))]
+        if stored[name].attrs.get("diagnostic") and name.endswith("_error"):
             continue  # A solver's error estimate is a difference of near-equal numbers, and so mostly rounding.
+        if getattr(loaded.method(method), "curves", None) and "time" in fresh[name].dims and np.isnan(theirs).all():
+            continue  # The method has gained this curve since.
         floor = _TOLERANCE * np.abs(ours[np.isfinite(ours)]).max(initial=0) * 1e-3
         if theirs.shape != ours.shape or not np.allclose(theirs, ours, _TOLERANCE, floor, equal_nan=True):
             return f"{name} differs" + (
