@@ -8,7 +8,7 @@ from typing import Any
 from pydantic.fields import FieldInfo
 
 from epiroam.cli.catalogue import Table, model_tables
-from epiroam.config import sample_schema, schema
+from epiroam.config import sample_schema, schema, tracks_schema
 from epiroam.modelling.registry import load_named
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -22,6 +22,7 @@ _SECTIONS: dict[str, type[schema.Section]] = {
     "An interval in `sample.ranges`": sample_schema.Prior,
     "An entry of `observed`": sample_schema.Observation,
     "`threshold`": sample_schema.Threshold,
+    "An entry of `tracks`": tracks_schema.Tracks,
     "A figure": schema.Figure,
     "`units`": schema.Units,
     "`style`": schema.Style,

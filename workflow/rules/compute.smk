@@ -30,3 +30,20 @@ rule simulate:
         **RUN.params,
     shell:
         JOB
+
+
+rule fit_tracks:
+    """Read tracking files, fit the animals that are new, and write their datasets, tables and figures."""
+    output:
+        RUN.marker("fit.{subject}.{hash}"),
+    log:
+        RUN.log("fit.{subject}.{hash}"),
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **RUN.resources("fit"),
+    params:
+        **RUN.params,
+    shell:
+        JOB

@@ -11,7 +11,7 @@ from epiroam.common.errors import BadInput
 # With one of these Snakemake shows something and runs no job.
 _LOOKING = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--filegraph", "--d3dag", "--lint", "--report"}
 _LOOKING |= {"-l", "--list", "--list-rules", "-S", "--summary", "-D", "--detailed-summary", "-h", "--help", "--version"}
-_DERIVING = ("assemble_study", "draw_figures", "write_report")
+_DERIVING = ("assemble_study", "draw_figures", "fit_tracks", "write_report")
 _OURS = {"--configfile": "CONFIG", "--configfiles": "CONFIG", "--directory": "--results", "-d": "--results"}
 
 

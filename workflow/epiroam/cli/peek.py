@@ -3,19 +3,21 @@
 import os
 import shutil
 import tempfile
-from contextlib import redirect_stderr
+from contextlib import redirect_stderr, suppress
 from dataclasses import replace
 from pathlib import Path
 
 from epiroam.common.errors import BadInput
 from epiroam.common.files import remove
 from epiroam.config.load import Project
+from epiroam.config.tracks import TRACKS
 from epiroam.planning.history import History
 from epiroam.planning.jobs import WORK
 from epiroam.planning.ledger import Ledger
 from epiroam.planning.plan import Plan, make_plan
-from epiroam.planning.receipts import write_receipt
+from epiroam.planning.receipts import receipt_path, write_receipt
 from epiroam.planning.site import Site
+from epiroam.planning.tracks import FIT, current_receipt
 from epiroam.report.stages import STAGES, Setting
 from epiroam.running.saving import PART
 from epiroam.store.container import Damaged
@@ -38,6 +40,7 @@ def peek(project: Project, results: Path, output: Path) -> Plan:
         history = History(failures=Ledger.read(results).all_failures(results))
         for model in store_folder(results).glob("*/"):
             _snapshot(results, model.name, scratch)
+        _copy_fits(project, results, scratch)
         plan = _derive(project, scratch, history)
         for path in scratch.iterdir():
             if path.name not in (WORK, store_folder(scratch).name):
@@ -46,7 +49,7 @@ def peek(project: Project, results: Path, output: Path) -> Plan:
 
 
 def _own(project: Project) -> list[str]:
-    return [WORK, store_folder(Path()).name, *project.settings.studies]
+    return [WORK, store_folder(Path()).name, *project.settings.studies, *[TRACKS] * bool(project.tracks)]
 
 
 def _snapshot(results: Path, model: str, scratch: Path) -> None:
@@ -66,13 +69,25 @@ def _snapshot(results: Path, model: str, scratch: Path) -> None:
         return
 
 
+def _copy_fits(project: Project, results: Path, scratch: Path) -> None:
+    """Tracks are never fitted here. Those that a run has not finished, or is writing anew, show as pending."""
+    for tracks in project.tracks:
+        if (receipt := current_receipt(project, results, tracks.name)) is None:
+            continue
+        last = receipt_path(results, f"{FIT}.{tracks.name}").relative_to(results)
+        with suppress(FileNotFoundError):
+            for name in (*receipt.files, last):
+                (scratch / name).parent.mkdir(parents=True, exist_ok=True)
+                shutil.copy(results / name, scratch / name)
+
+
 def _derive(project: Project, scratch: Path, history: History) -> Plan:
     while True:
         plan = make_plan(project, scratch, Site(1), history)
         try:
             # A figure that too few values cannot fill says so in the report.
             with open(os.devnull, "w") as nowhere, redirect_stderr(nowhere):
-                for step in (replace(step, jobs=[]) for step in plan.steps):
+                for step in (replace(step, jobs=[]) for step in plan.steps if step.kind != FIT):
                     write_receipt(scratch, step, history.run, STAGES[step.kind](step, Setting(scratch, is_peek=True)))
         except Damaged as error:
             error.path.unlink()

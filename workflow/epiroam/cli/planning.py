@@ -6,6 +6,7 @@ from typing import Any
 from epiroam.common.wording import counted, duration
 from epiroam.config.load import Project
 from epiroam.planning.plan import Plan
+from epiroam.planning.tracks import FIT, current_receipt
 
 _REASONS = 3
 
@@ -21,7 +22,30 @@ def announce(project: Project, plan: Plan, say: Callable[[str], None]) -> None:
             say(f"{name}: {counted(count, 'result')} skipped: {reason}")
         if others := sum(count for _, count in tally.skipped.most_common()[_REASONS:]):
             say(f"{name}: {others:,} more skipped; `status` in the dataset says why")
-    say(f"{counted(plan.total, 'evaluation')}: {plan.total - plan.missing:,} stored, {_work(plan)}.")
+    for name, state in tracks_states(project, plan).items():
+        say(tracks_line(name, state))
+    if project.settings.studies:
+        say(f"{counted(plan.total, 'evaluation')}: {plan.total - plan.missing:,} stored, {_work(plan)}.")
+
+
+def tracks_states(project: Project, plan: Plan) -> dict[str, dict[str, Any]]:
+    """`animals` is known only once a job has read the file as it is now."""
+    states, pending = {}, {step.name for step in plan.pending}
+    for tracks in project.tracks:
+        receipt = current_receipt(project, plan.results, tracks.name)
+        failure = receipt.failures[0] if receipt and receipt.failures else None
+        animals = receipt.animals if receipt and not failure else None
+        states[tracks.name] = {"is_done": f"{FIT}.{tracks.name}" not in pending, "animals": animals, "failure": failure}
+    return states
+
+
+def tracks_line(name: str, state: dict[str, Any]) -> str:
+    if state["failure"]:
+        return f"Tracks {name}: to be read again. The last run failed on them: {state['failure']}"
+    if state["animals"] is None:
+        return f"Tracks {name}: to be read. An animal is fitted unless a fit of the same fixes is stored."
+    again = "" if state["is_done"] else " Their output is to be written again."
+    return f"Tracks {name}: the fits of {counted(state['animals'], 'animal')} are stored.{again}"
 
 
 def announce_round(plan: Plan, say: Callable[[str], None]) -> None:
@@ -71,6 +95,7 @@ def plan_summary(project: Project, plan: Plan) -> dict[str, Any]:
         "cost_known": not any(plan.unknown.values()),
         "damaged": [str(path) for path in plan.damaged],
         "studies": studies,
+        "tracks": tracks_states(project, plan),
     }
 
 

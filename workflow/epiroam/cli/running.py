@@ -16,11 +16,14 @@ from epiroam.cli.supervising import LOG, Supervisor
 from epiroam.cli.waiting import settle_orphans
 from epiroam.common.errors import BadInput, Failure
 from epiroam.common.files import remove
+from epiroam.common.wording import counted
 from epiroam.config.load import Project
 from epiroam.planning import workspace
 from epiroam.planning.ledger import Ledger
-from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, required_receipt
+from epiroam.planning.manifests import Step
+from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, TracksReceipt, required_receipt
 from epiroam.planning.rounds import Rounds
+from epiroam.planning.tracks import FIT
 
 
 def find_target(cores: int | None, profile: str | None, passed: Passed) -> Target:
@@ -61,12 +64,14 @@ def run(
             for name in ("log", "incomplete", "metadata"):
                 remove(results / ".snakemake" / name)
             rounds.begin(redo=passed.forces)
+            fits = [step for step in rounds.plan.pending if step.kind == FIT]
             supervisor = Supervisor(results, lock, verbose)
             in_rounds = replace(passed, arguments=[word for word in passed.arguments if word not in _LAST_RULES])
             while rounds.plan.jobs:
                 status = supervisor.run(command(rounds, in_rounds), rounds.plan)
                 if (ending := _advance(rounds, supervisor, status)) is not None:
                     return ending
+            _tell_of_fits(results, fits)
             status = _conclude(results)
             if not status and "archive" in passed.arguments and supervisor.run(command(rounds, passed), rounds.plan):
                 return _fail(results, supervisor.causes())
@@ -106,6 +111,14 @@ def _fail(results: Path, causes: list[str]) -> int:
     return FAILED
 
 
+def _tell_of_fits(results: Path, steps: list[Step]) -> None:
+    for step in steps:
+        if not (receipt := required_receipt(results, step.name, TracksReceipt)).failures:
+            count = f"{len(receipt.fitted):,} of {counted(receipt.animals, 'animal')}"
+            rest = "; the others' fits were stored" if len(receipt.fitted) < receipt.animals else ""
+            say(f"Tracks {step.subject}: fitted {count}{rest}.")
+
+
 def _conclude(results: Path) -> int:
     receipt = required_receipt(results, REPORT_STEP, ReportReceipt)
     for defect in receipt.defects:
@@ -114,4 +127,5 @@ def _conclude(results: Path) -> int:
         warn(failure)
     ending = "Finished with failures, which the next run will try again." if receipt.failures else "Done."
     say(f"{ending} Results are in {results}; start with {results / 'report.html'}")
-    return FAILED if receipt.failures else 0
+    fits = [required_receipt(results, step, TracksReceipt) for entry in receipt.order.tracks for step in entry.steps]
+    return BAD_INPUT if any(fit.failures for fit in fits) else FAILED if receipt.failures else 0

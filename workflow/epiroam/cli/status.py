@@ -6,7 +6,7 @@ from typing import Any
 
 from epiroam.cli import slurm
 from epiroam.cli.lock import is_in_use
-from epiroam.cli.planning import aligned
+from epiroam.cli.planning import aligned, tracks_line, tracks_states
 from epiroam.cli.sites import available_cores
 from epiroam.cli.waiting import read_waiting
 from epiroam.common.wording import counted, duration, reason_kind
@@ -44,6 +44,7 @@ def status_summary(project: Project, results: Path) -> dict[str, Any]:
         "cpu_seconds_left": round(sum(plan.study_seconds.values()), 1) if is_known else None,
         "error": ledger.error or None,
         "studies": studies,
+        "tracks": tracks_states(project, plan),
     }
 
 
@@ -77,6 +78,7 @@ def status_text(summary: dict[str, Any]) -> str:
     lines = [aligned([("study", "evaluations", *keys[1:]), *rows]), ""]
     for name, study in summary["studies"].items():
         lines += [f"{name}: failed: {reason}" for reason in study["reasons"][:_REASONS]]
+    lines += [tracks_line(name, state) for name, state in summary["tracks"].items()]
     work = summary["jobs"]
     if summary["is_running"] or work["running"] or work["queued"]:
         parts = [f"{counted(work['running'], 'job')} running"]
@@ -96,6 +98,8 @@ def status_text(summary: dict[str, Any]) -> str:
             if seconds is None
             else f"About {duration(seconds)} of CPU time is left."
         )
+    elif any(state["animals"] is None for state in summary["tracks"].values()):
+        rest = "`epiroam run` fits the tracks."
     elif summary["failed"]:
         rest = "`epiroam run` tries the failed evaluations again."
     else:

@@ -19,6 +19,7 @@ from epiroam.config.places import at, problems
 from epiroam.config.points import find_model, is_model_file, space_of
 from epiroam.config.questions import with_questions
 from epiroam.config.study import Precision, Study
+from epiroam.config.tracks import TrackSet, resolve_tracks
 from epiroam.config.waiting import Sources, Waiting, look_up, sources_of, upstream_first
 from epiroam.modelling.registry import Loaded
 from epiroam.models import Simulation
@@ -41,6 +42,7 @@ class Project:
     _name: str
     _folder: Path
     waiting: list[Waiting]
+    tracks: list[TrackSet]
 
     def place(self, *path: str) -> str:
         return document.locate(self._tree, path, self._name)
@@ -80,6 +82,7 @@ def _project(tree: document.Table, name: str, folder: Path, notices: list[str]) 
         with at("studies"):
             limits.check(len(settings.studies), limits.STUDIES, "studies")
         order = upstream_first(settings)
+        sets = resolve_tracks(settings.tracks, settings.studies, folder)
     except ValueError as error:
         raise _bad_input(problems(error), tree, name) from None
 
@@ -106,7 +109,7 @@ def _project(tree: document.Table, name: str, folder: Path, notices: list[str]) 
         raise _bad_input(found, tree, name)
     for waits in waiting:
         del studies[waits.name]
-    return Project(settings, list(studies.values()), figures, notices, tree, name, folder, waiting).settled(None)
+    return Project(settings, list(studies.values()), figures, notices, tree, name, folder, waiting, sets).settled(None)
 
 
 def _bad_input(found: list[schema.Misplaced], tree: document.Table, name: str) -> BadInput:

@@ -20,6 +20,7 @@ from epiroam.config.sections import (
     Whole,
     Word,
 )
+from epiroam.config.tracks_schema import Tracks
 
 
 class Range(Interval):
@@ -184,6 +185,15 @@ class Config(Section):
     style: Style = Field(default_factory=lambda: Style.model_validate({}), description="How figures look.")
     cluster: Cluster = Field(default_factory=lambda: Cluster.model_validate({}), description="Jobs and SLURM.")
     archive: Archive = Field(default_factory=lambda: Archive.model_validate({}), description="The deposit's metadata.")
+    tracks: dict[FileName, Tracks] = Field({}, description="Tracking files to fit, by name.")
     studies: dict[FileName, Study] = Field(
-        min_length=1, description="Studies by name: a letter, then letters, digits, `-` and `_`."
+        {},
+        description="Studies by name: a letter, then letters, digits, `-` and `_`. Required unless there are tracks.",
     )
+
+    @model_validator(mode="after")
+    def _has_work(self) -> "Config":
+        if not self.studies and not self.tracks:
+            given = "studies" in self.model_fields_set
+            raise Misplaced(("studies",), "this must not be empty" if given else "this key is required")
+        return self

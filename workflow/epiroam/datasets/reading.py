@@ -33,7 +33,8 @@ def open_study(path: str | os.PathLike[str], study: str | None = None, *, group:
     path = Path(path)
     if path.is_file():
         with open_archive(path) as archive:
-            stored = archived(archive, _choose(archive_index(archive)["studies"], study, path))
+            index = archive_index(archive)
+            stored = archived(archive, _choose(_offered(index["studies"], index["tracks"], study), study, path))
             return (stored.group(group) if group else stored).load()
     if not path.is_dir():
         raise BadInput(f"{path} does not exist")
@@ -41,7 +42,10 @@ def open_study(path: str | os.PathLike[str], study: str | None = None, *, group:
         _choose([path.resolve().name], study, path)
         path /= DATASET
     elif not (path / ".zgroup").exists():
-        path = path / _choose(sorted(found.parent.name for found in path.glob(f"*/{DATASET}")), study, path) / DATASET
+        studies, tracks = (
+            sorted(above + found.parent.name for found in path.glob(f"{above}*/{DATASET}")) for above in ("", "tracks/")
+        )
+        path = path / _choose(_offered(studies, tracks, study), study, path) / DATASET
     return _stored(path).group(group).load() if group else _from(path, _stored(path).load())
 
 
@@ -77,6 +81,11 @@ def _stored(path: Path) -> StoredDataset:
     return StoredDataset(content, str(path))
 
 
+def _offered(studies: list[str], tracks: list[str], wanted: str | None) -> list[str]:
+    """Fitted tracks open as `tracks/NAME`. They do not keep a lone study from opening unnamed."""
+    return studies if studies and wanted is None else [*studies, *tracks]
+
+
 def _choose(names: list[str], study: str | None, path: Path) -> str:
     if study in names or (study is None and len(names) == 1):
         return study or names[0]
@@ -106,6 +115,7 @@ def archive_index(archive: zipfile.ZipFile) -> dict[str, Any]:
     try:
         index = dict(json.loads(read_member(archive, ARCHIVE_INDEX)))
         index["studies"] = [str(name) for name in index["studies"]]
+        index["tracks"] = [str(name) for name in index.get("tracks", ())]
         newer = index["format_version"] > ARCHIVE_FORMAT_VERSION
     except (KeyError, TypeError, ValueError, RecursionError):
         raise BadInput(f"{archive.filename} is not an epiroam archive: {ARCHIVE_INDEX} is missing or damaged") from None

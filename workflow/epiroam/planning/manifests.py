@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 from pydantic import TypeAdapter
 
 from epiroam.config.study import Precision
+from epiroam.config.tracks import TrackSet
 from epiroam.planning.jobs import Failed
 
 Record = TypeVar("Record")
@@ -82,6 +83,27 @@ class FiguresOrder:
 
 
 @dataclass(frozen=True)
+class TracksOrder:
+    """`content` is the file's checksum, and `basis` a hash of all that the fits depend on."""
+
+    tracks: TrackSet
+    content: str
+    basis: str
+    style: dict[str, Any]
+    code: str
+
+
+@dataclass(frozen=True)
+class TracksEntry:
+    """A set of tracks in the report. `options` are the config's that still apply to its cleaned fixes."""
+
+    name: str
+    archive_positions: bool
+    options: dict[str, Any]
+    steps: dict[str, str]
+
+
+@dataclass(frozen=True)
 class ReportEntry:
     """A study in the report. `steps` has the hash of each step that makes its output, by name."""
 
@@ -98,6 +120,7 @@ class ReportOrder:
     style: dict[str, Any]
     archive: dict[str, Any]
     studies: list[ReportEntry]
+    tracks: list[TracksEntry] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

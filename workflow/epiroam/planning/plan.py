@@ -12,6 +12,7 @@ from epiroam.planning.manifests import Step
 from epiroam.planning.site import Site
 from epiroam.planning.steps import Audit, report_step, study_steps
 from epiroam.planning.survey import Survey, Tally
+from epiroam.planning.tracks import tracks_steps
 from epiroam.planning.wants import Wants
 
 
@@ -58,6 +59,8 @@ def make_plan(
     batches = plan_batches(project, results, survey, site, history)
 
     audit, steps = Audit(results, history.run), {}
+    for step in (fits := tracks_steps(project)):
+        audit.add(step)
     for study in project.studies:
         steps[study.name] = study_steps(project, study, survey.tallies[study.name], batches.waits[study.name])
         for step in steps[study.name]:
@@ -65,7 +68,7 @@ def make_plan(
             batches.seconds[study.name] += step.seconds if batches.waits[study.name] else 0
     if audit.damaged:
         return make_plan(project, results, site, history, survey.wants, damaged | audit.damaged)
-    audit.add(report := report_step(project, steps))
+    audit.add(report := report_step(project, steps, fits))
 
     pending = list(audit.pending.values())
     products = bundle(pending, site.job_seconds(project.settings.cluster.job_minutes * 60), site, history)
@@ -81,7 +84,7 @@ def make_plan(
         unknown=batches.unknown,
         damaged=[path for index in survey.indexes.values() for path in index.damaged],
         restamps=audit.restamps,
-        steps=[*(step for own in steps.values() for step in own), report],
+        steps=[*fits, *(step for own in steps.values() for step in own), report],
         pending=pending,
         batches=batches.jobs,
         products=products,

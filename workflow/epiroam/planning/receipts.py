@@ -70,6 +70,16 @@ class FiguresReceipt(Receipt):
 
 
 @dataclass(kw_only=True)
+class TracksReceipt(Receipt):
+    """Of the `animals`, those named in `fitted` were not in the store."""
+
+    basis: str
+    animals: int = 0
+    fitted: list[str] = field(default_factory=list)
+    crs: str = ""
+
+
+@dataclass(kw_only=True)
 class ReportReceipt(Receipt):
     order: ReportOrder
     counts: dict[str, int]

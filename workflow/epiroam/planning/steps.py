@@ -9,7 +9,7 @@ from typing import Any
 from epiroam.config.load import Project
 from epiroam.config.study import Study, freeze_model
 from epiroam.planning.jobs import as_json, short_hash
-from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportEntry, ReportOrder, Step
+from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportEntry, ReportOrder, Step, TracksEntry
 from epiroam.planning.receipts import REPORT_STEP, Receipt, read_receipt, stamp_of
 from epiroam.planning.survey import Tally
 from epiroam.store.container import is_intact
@@ -52,8 +52,8 @@ def study_steps(project: Project, study: Study, tally: Tally, jobs: list[str]) -
     return [dataset, figures]
 
 
-def report_step(project: Project, steps: dict[str, list[Step]]) -> Step:
-    """`steps` has those of each study."""
+def report_step(project: Project, steps: dict[str, list[Step]], fits: list[Step]) -> Step:
+    """`steps` has those of each study, and `fits` that of each set of tracks."""
     entries = [
         ReportEntry(
             study.name,
@@ -65,10 +65,19 @@ def report_step(project: Project, steps: dict[str, list[Step]]) -> Step:
         for study in project.studies
     ]
     settings = project.settings.model_dump(mode="json", include={"seed", "style", "archive"}, exclude_none=True)
-    earlier = [step for own in steps.values() for step in own]
+    tracks = [
+        TracksEntry(
+            one.name,
+            one.archive_positions,
+            one.fitting | {"distance": one.distance, "max_speed": one.reading["max_speed"]},
+            {step.name: step.digest},
+        )
+        for one, step in zip(project.tracks, fits, strict=True)
+    ]
+    earlier = [*fits, *(step for own in steps.values() for step in own)]
     return step_of(
         REPORT_STEP,
-        ReportOrder(settings["seed"], settings["style"], settings["archive"], entries),
+        ReportOrder(settings["seed"], settings["style"], settings["archive"], entries, tracks),
         after=[step.name for step in earlier],
         seconds=1 + 0.1 * len(entries),
         megabytes=max((step.megabytes for step in earlier), default=_MEGABYTES),

@@ -41,7 +41,7 @@ def clear_earlier_runs(results: Path) -> None:
     for path in (results / RECEIPTS).glob("*"):
         if path.suffix not in (".json", ".void") or path.is_dir():
             remove(path)
-    for pattern in ("", "*/", "_store/*/"):
+    for pattern in ("", "*/", "_store/*/", "tracks/*/", "_work/tracks/"):
         for path in results.glob(f"{pattern}.*{PARTIAL}"):
             with suppress(FileNotFoundError):
                 if time.time() - path.stat().st_mtime > _PARTIAL_SECONDS:

@@ -9,6 +9,9 @@ from epiroam.planning.jobs import PREVIEWS
 from epiroam.planning.manifests import ReportEntry, ReportOrder
 from epiroam.planning.receipts import DatasetReceipt, FiguresReceipt, required_receipt
 from epiroam.report import agreement
+from epiroam.report.tracks.section import section_of
+
+_STATES = ("done", "failed", "skipped", "flagged", "pending")
 
 
 def gather(results: Path, order: ReportOrder) -> dict[str, Any]:
@@ -36,7 +39,8 @@ def gather(results: Path, order: ReportOrder) -> dict[str, Any]:
         "defects": [row for row in _rows(studies, "suspects") if row["chance"] * tests < agreement.FALSE_ALARM],
         "findings": sorted(_rows(studies, "findings"), key=lambda row: -row["off"] / row["points"]),
         "reasons": _rows(studies, "reasons"),
-        "counts": {state: sum(study["counts"][state] for study in studies) for state in studies[0]["counts"]},
+        "counts": {state: sum(study["counts"][state] for study in studies) for state in _STATES},
+        "tracks": [section_of(results, entry) for entry in order.tracks],
         "claims": _claims(results, order.studies),
     }
 

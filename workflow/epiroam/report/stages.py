@@ -7,7 +7,7 @@ from pathlib import Path
 from epiroam.common.files import replacing, write_whole
 from epiroam.config.study import Study, thaw_model
 from epiroam.planning import jobs
-from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportOrder, Step, parsed
+from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportOrder, Step, TracksOrder, parsed
 from epiroam.planning.receipts import DatasetReceipt, FiguresReceipt, Receipt, ReportReceipt
 from epiroam.store.index import batch_path, batches_of
 
@@ -21,6 +21,12 @@ class Setting:
     results: Path
     confirm: Callable[[], object] = lambda: None
     is_peek: bool = False
+
+
+def fit_tracks(step: Step, setting: Setting) -> Receipt:
+    from epiroam.report.tracks.stage import take_step
+
+    return take_step(parsed(TracksOrder, step.order), setting.results, setting.confirm)
 
 
 def assemble_study(step: Step, setting: Setting) -> Receipt:
@@ -80,6 +86,7 @@ def write_report(step: Step, setting: Setting) -> Receipt:
     ]
     for study in content["studies"]:
         failures += [f"{study['name']}: figure {name} failed: {why}" for name, why in study["figure_failures"].items()]
+    failures += [one["failure"] for one in content["tracks"] if one["failure"]]
     kept = {key: content[key] for key in ("counts", "defects", "claims")}
     receipt = ReportReceipt(order=order, failures=failures, **kept)
     receipt.list_files(results, pages)
@@ -88,6 +95,7 @@ def write_report(step: Step, setting: Setting) -> Receipt:
 
 # By the kind of step.
 STAGES: dict[str, Callable[[Step, Setting], Receipt]] = {
+    "fit": fit_tracks,
     "assemble": assemble_study,
     "draw": draw_study,
     "report": write_report,

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import asdict
 from typing import Any
 
 import numpy as np
@@ -51,6 +52,7 @@ def to_dataset(analysis: Analysis, pairs: bool) -> xr.Dataset:
     attrs: Mapping[str, Any] = {
         "crs": analysis.fixes.crs,
         "estimator": analysis.fitting.estimator,
+        "options": json.dumps(asdict(analysis.fitting)),
         "distance": analysis.distance,
         "dropped": json.dumps(account.dropped),
         "notes": "\n".join(account.notes),

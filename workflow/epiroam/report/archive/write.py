@@ -13,12 +13,14 @@ import yaml
 from epiroam._version import __version__
 from epiroam.common.errors import Failure
 from epiroam.common.files import checksum, replacing, write_zip
+from epiroam.config.tracks import TRACKS
 from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_lazily
 from epiroam.planning.jobs import WORK
 from epiroam.planning.receipts import REPORT_STEP, Receipt, ReportReceipt, read_receipt, required_receipt
 from epiroam.report.archive.crate import CRATE, crate, lacks
 from epiroam.report.gather import gather
 from epiroam.report.page import render, render_pages
+from epiroam.report.tracks.section import archived_config, archived_files, for_archive
 
 CHECKSUMS = "SHA256SUMS"
 
@@ -44,8 +46,15 @@ def write_archive(results: Path, output: Path) -> list[str]:
         versions[dataset.attrs["model"]] = json.loads(dataset.attrs["model_versions"])
         described.append(_described(name, entry.description, dataset))
 
+    for tracks in order.tracks:
+        _files_of(results, tracks.steps, f"the fit of the tracks {tracks.name}")
+        members |= archived_files(results, tracks)
+    fitted = [f"{TRACKS}/{tracks.name}" for tracks in order.tracks]
+
     about = order.archive
     config = {"seed": order.seed, "style": order.style, "archive": about, "studies": studies}
+    if refitted := {one.name: archived_config(results, one) for one in order.tracks if one.archive_positions}:
+        config[TRACKS] = refitted
     index = {
         "format_version": ARCHIVE_FORMAT_VERSION,
         "epiroam_version": __version__,
@@ -54,15 +63,21 @@ def write_archive(results: Path, output: Path) -> list[str]:
         "model_versions": versions,
         "library_versions": {library: metadata.version(library) for library in _LIBRARIES},
     }
-    members[ARCHIVE_INDEX] = _json(index)
+    members[ARCHIVE_INDEX] = _json(index | ({TRACKS: fitted} if fitted else {}))
     dumper = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
     members["config.yaml"] = yaml.dump(
         config, Dumper=dumper, sort_keys=False, allow_unicode=True, default_flow_style=None
     ).encode()
-    members |= render_pages(gather(results, order), timings=False)
-    members["README.md"] = render("archive.md.jinja", about=about, studies=described, text=_markdown_text).encode()
+    content = gather(results, order)
+    content[TRACKS] = list(map(for_archive, content[TRACKS], order.tracks))
+    members |= render_pages(content, timings=False)
+    members["README.md"] = render(
+        "archive.md.jinja", about=about, studies=described, tracks=order.tracks, text=_markdown_text
+    ).encode()
     plain_files = [name for name in members if f"/{DATASET}/" not in name]
-    members[CRATE] = _json(crate(about, [*plain_files, CHECKSUMS], [f"{name}/{DATASET}" for name in studies]))
+    members[CRATE] = _json(
+        crate(about, [*plain_files, CHECKSUMS], [f"{name}/{DATASET}" for name in (*studies, *fitted)])
+    )
     members[CHECKSUMS] = "".join(f"{_digest(members[name])}  {name}\n" for name in sorted(members)).encode()
     with replacing(output) as fresh, fresh.open("wb") as file:
         # Chunks are compressed already.

@@ -57,8 +57,8 @@ def write_tracks(analysis: Analysis, name: str, style: dict[str, Any], folder: P
     }
 
 
-def write_withheld(analysis: Analysis, section: dict[str, Any], written: Path, folder: Path) -> dict[str, Any]:
-    """A copy of `written` from which no place can be found, and its section: no map, no `crs`, and homes shifted."""
+def write_withheld(analysis: Analysis, written: Path, folder: Path) -> None:
+    """A copy of `written` from which no place can be found: no map, no `crs`, and homes shifted."""
     dataset = to_dataset(analysis, pairs=True).assign_attrs(crs="withheld")
     for axis in ("home_x", "home_y"):
         homes = dataset[axis].values[np.isfinite(dataset[axis].values)]
@@ -67,7 +67,6 @@ def write_withheld(analysis: Analysis, section: dict[str, Any], written: Path, f
     _write_data(analysis, dataset, folder)
     with replacing(folder / FIGURES) as fresh:
         shutil.copytree(written / FIGURES, fresh, ignore=shutil.ignore_patterns("map.*"))
-    return section | {"figures": [one for one in section["figures"] if one["part"] != "map"], "withheld": True}
 
 
 def _write_data(analysis: Analysis, dataset: xr.Dataset, folder: Path) -> None:
