@@ -34,7 +34,9 @@ def fitted(bench):
 def finished(tmp_path_factory):
     bench = configured(Bench(tmp_path_factory.mktemp("tracks")))
     assert "Tracks foxes: to be read" in bench.call("plan", bench.config, "--results", bench.results)[1]
-    assert "Tracks foxes: fitted 2 of 2 animals." in bench.shell(*EPIROAM, "run", "--", "archive")
+    assert "Tracks foxes: 2 of 2 animals new or changed, and 0 flagged." in bench.shell(
+        *EPIROAM, "run", "--", "archive"
+    )
     return bench
 
 

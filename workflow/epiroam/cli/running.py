@@ -115,8 +115,9 @@ def _tell_of_fits(results: Path, steps: list[Step]) -> None:
     for step in steps:
         if not (receipt := required_receipt(results, step.name, TracksReceipt)).failures:
             count = f"{len(receipt.fitted):,} of {counted(receipt.animals, 'animal')}"
-            rest = "; the others' fits were stored" if len(receipt.fitted) < receipt.animals else ""
-            say(f"Tracks {step.subject}: fitted {count}{rest}.")
+            say(f"Tracks {step.subject}: {count} new or changed, and {receipt.flagged:,} flagged.")
+            for warning in receipt.warnings:
+                say(f"Warning: {step.subject}: {warning}")
 
 
 def _conclude(results: Path) -> int:

@@ -75,6 +75,8 @@ class TracksReceipt(Receipt):
 
     basis: str
     animals: int = 0
+    flagged: int = 0
+    warnings: list[str] = field(default_factory=list)
     fitted: list[str] = field(default_factory=list)
     crs: str = ""
 

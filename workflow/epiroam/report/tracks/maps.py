@@ -91,7 +91,7 @@ def _draw_animals(axes: Axes, analysis: Analysis, names: list[str], unit: Unit) 
     for name, colour in zip(names, drawing.colours(len(names)), strict=True):
         fit, columns = analysis.fits[name], analysis.animals[name].columns
         x, y, wild = columns["x"] / unit.size, columns["y"] / unit.size, columns["suspect"]
-        dots = {"markersize": 4 if few else 2, "alpha": 0.6 if few else 0.3, "markeredgewidth": 0}
+        dots = {"markersize": 8 if total < 100 else 4 if few else 2, "alpha": 0.6 if few else 0.3, "markeredgewidth": 0}
         axes.plot(x[::stride], y[::stride], ".", color=colour, rasterized=True, **dots)  # type: ignore[arg-type]
         if wild.any():
             axes.plot(x[wild], y[wild], "x", color="black", zorder=4)

@@ -50,7 +50,9 @@ def write_tracks(analysis: Analysis, name: str, style: dict[str, Any], folder: P
         "reading": wording.reading(analysis),
         "animals": wording.animals_table(analysis),
         "typical": wording.typical_table(analysis),
-        "pairs": wording.pairs_table(analysis) if len(analysis.fits) > 1 else None,
+        "pairs": wording.pairs_table(analysis)
+        if sum(bool(fit.process) for fit in analysis.fits.values()) > 1
+        else None,
         "figures": figures,
         "files": [*_DATA, *[FIXES] * fixes],
         "withheld": False,

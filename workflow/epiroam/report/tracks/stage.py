@@ -40,5 +40,6 @@ def take_step(order: TracksOrder, results: Path, confirm: Callable[[], object]) 
         if not tracks.archive_positions:
             write_withheld(analysis, folder, fresh / WITHHELD)
     receipt = TracksReceipt(basis=order.basis, animals=len(fits), fitted=fitted, crs=fixes.crs)
+    receipt.flagged, receipt.warnings = sum(bool(fit.flags) for fit in analysis.fits.values()), analysis.warnings
     receipt.list_files(results, [*(folder / name for name in FILES if (folder / name).exists()), private])
     return receipt
