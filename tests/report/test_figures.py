@@ -41,6 +41,14 @@ def test_a_common_factor_of_the_ticks_is_a_power_of_ten(top, factor):
     assert (formatter.format_ticks([0, top]), formatter.get_offset()) == (["0", "2"], factor)
 
 
+def test_a_drawing_that_asks_for_plain_ticks_keeps_them():
+    axes = Figure().subplots()
+    axes.set_ylim(0, 2e7)
+    axes.ticklabel_format(style="plain")
+    tidy_ticks(axes.figure)
+    assert axes.yaxis.get_major_formatter().format_ticks([0, 2e7]) == ["0", "20000000"]
+
+
 def test_a_value_between_two_gaps_is_drawn():
     axes = Figure().subplots()
     plot_series(axes, range(5), [1, np.nan, 3, 4, np.nan], style={"linestyle": "--"}, colour="black")

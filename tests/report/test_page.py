@@ -71,6 +71,18 @@ def test_a_flagged_value_is_marked_with_its_reason_wherever_it_stands(bench):
     assert "from 0.6 (r = 2) to 1.2 (r = 1). Method: theory, at 2 of 3 points, without 1 flagged value." in page
 
 
+def test_a_peek_shows_what_is_pending_and_calls_nothing_a_failure(bench):
+    bench.write(a=study(methods=["exact"])).run()
+    later = study(methods=["theory"], figures=[{"y": "mean_time"}])
+    bench.write(a=study(methods=["exact"], parameters={"rate": [1, 2, 4]}), b=later)
+    status, output = bench.call("peek", bench.config, "--results", bench.results, "--output", "look")
+    page = (bench.folder / "look/report.html").read_text()
+    assert (status, "Traceback" in output, 'id="failed"' in page) == (0, False, False)
+    assert page.index("3 of 5 results are pending") < page.index("Answers so far") < page.index("no figure yet")
+    assert page.count('<td class="pending">pending</td>') == 1
+    assert "Method: exact, at 2 of 3 points." in page
+
+
 def test_a_claim_that_reads_a_flagged_value_says_so():
     values = {"speed": [[1.0, 2.0]], "status": [["done", "done, flagged: rough"]]}
     data = xr.Dataset({name: (("method", "rate"), rows) for name, rows in values.items()})

@@ -1,11 +1,13 @@
 """Tick labels that keep apart, and that do without mathtext, which would take most of the time of drawing."""
 
 import math
+import re
 
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.ticker import (
     AutoLocator,
+    Formatter,
     LogFormatter,
     LogFormatterSciNotation,
     LogLocator,
@@ -32,11 +34,15 @@ class _Powers(LogFormatter):
 
 
 class _Plain(ScalarFormatter):
-    """With ×10⁶ at the end of the axis, in place of 1e6."""
+    """Another formatter's settings, with ×10⁶ at the end of the axis in place of 1e6."""
+
+    def __init__(self, other: Formatter) -> None:
+        vars(self).update(vars(other))
+        self.set_useMathText(False)
 
     def get_offset(self) -> str:
-        power = super().get_offset().removeprefix("1e")
-        return "×10" + power.replace("−", "-").translate(_RAISED) if power else ""
+        text = super().get_offset().replace("−", "-")
+        return re.sub(r"^1e(-?\d+)", lambda power: "×10" + power[1].translate(_RAISED), text)
 
 
 def tidy_ticks(figure: Figure) -> None:
@@ -50,7 +56,7 @@ def tidy_ticks(figure: Figure) -> None:
                 if axis.get_scale() == "log" and isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
                     _tidy(axis)
                 elif type(axis.get_major_formatter()) is ScalarFormatter:
-                    axis.set_major_formatter(_Plain(useOffset=False, useMathText=False))
+                    axis.set_major_formatter(_Plain(axis.get_major_formatter()))
 
 
 def _tidy(axis: Axis) -> None:
