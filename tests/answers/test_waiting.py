@@ -1,8 +1,11 @@
+import math
+
 import numpy as np
 import pytest
 from scipy import stats
 
 from epiroam.common.errors import BadInput
+from epiroam.tracks.typical import SCORES, Typical
 from tests.answers.bench import known, normal
 
 TWO = {"count": 1024, "ranges": {"x1": normal(), "x2": normal()}}
@@ -80,3 +83,25 @@ def test_fixed_values_that_differ_from_the_calibrated_study_are_noted(answers):
         "a: This study sets x2 itself, in place of the draws from fit.",
         "a: It leaves scatter at the default, where fit has scatter = 3.",
     ]
+
+
+class Fitted:
+    """Sources that know an animal with D = 10⁵ m²/day and γ = 2/day, each to 10%, and well correlated."""
+
+    def typical(self, tracks):
+        quantiles = [(math.log(value) + 0.1 * SCORES).tolist() for value in (1e5, 2)] + [[0.3] * len(SCORES)]
+        return Typical(5, quantiles, [[1, 0.8, 0], [0.8, 1, 0], [0, 0, 1]], 0.0, [])
+
+
+def test_tracks_give_correlated_draws_in_the_studys_units_and_are_ranked_as_one(answers):
+    (answers.folder / "fixes.csv").write_text("unread")
+    sample, top = {"tracks": "foxes", "count": 256}, {"tracks": {"foxes": {"file": "fixes.csv"}}}
+    ranked = sample | {"design": "saltelli", "ranges": {"x1": normal()}}
+    answers.write(top=top, a=known(sample, units={"length": "km", "time": "weeks"}), ranked=known(ranked))
+    project = answers.load().settled(Fitted())
+    logs = np.log([cases_of(project, "a")[name] for name in ("diffusion", "attraction")])
+    assert np.exp(logs.mean(axis=1)) == pytest.approx([0.7, 14], rel=0.01)
+    assert np.corrcoef(logs)[0, 1] == pytest.approx(0.8, abs=0.03)
+    assert project.studies[1].sampling.factors == {"tracks": ["diffusion", "attraction"], "x1": ["x1"]}
+    with pytest.raises(BadInput, match="the unit 'furlong' is not among m,"):
+        answers.write(top=top, a=known(sample, units={"length": "furlong"})).load()

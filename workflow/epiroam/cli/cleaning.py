@@ -8,6 +8,7 @@ from epiroam.cli.messages import say
 from epiroam.common.errors import BadInput
 from epiroam.common.wording import counted
 from epiroam.config.load import Project
+from epiroam.planning.plan import settled_now
 from epiroam.planning.surplus import find_surplus, remove_surplus
 from epiroam.store.index import store_folder
 
@@ -16,9 +17,13 @@ def clean_store(projects: Sequence[Project], results: Path, yes: bool) -> None:
     if not store_folder(results).is_dir():
         raise BadInput(f"{results} has no store")
     with Lock(results):
+        projects = [settled_now(project, results) for project in projects]
+        waiting = [entry for project in projects for entry in project.waiting]
+        for entry in waiting:
+            say(f"{entry.message}. Its points are not known, so all of {entry.outline.loaded.model.name} is kept.")
         found = find_surplus(projects, results)
         if not found:
-            say("Every stored unit is needed; nothing to remove.")
+            say("Nothing to remove." if waiting else "Every stored unit is needed; nothing to remove.")
             return
         say("Not needed by these configs:")
         for surplus in found:

@@ -146,6 +146,8 @@ def peek(
     made = write_peek(*_load(config, results, overrides), output)
     stored = f"{made.total - made.missing:,} of {counted(made.total, 'evaluation')}"
     say(f"Wrote what is stored now, {stored}, to {output}; start with {output / 'report.html'}")
+    for entry in made.project.waiting:
+        say(f"{entry.message}, so it is left out.")
 
 
 @app.command()
@@ -221,6 +223,8 @@ def archive(
     if output.suffix.lower() != ".zip" or output.is_dir():
         raise BadInput(f"--output {output}: name a file that ends in .zip")
     made = make_plan(project, folder, Site(available_cores()))
+    if made.project.waiting and not made.batches:
+        raise BadInput(f"{made.project.waiting[0].message}; use `epiroam run` first")
     if made.batches:
         lacking = counted(made.missing, "evaluation")
         raise BadInput(f"{folder} lacks {lacking} of this config, never computed or failed; use `epiroam run` first")

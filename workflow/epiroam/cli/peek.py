@@ -14,7 +14,7 @@ from epiroam.config.tracks import TRACKS
 from epiroam.planning.history import History
 from epiroam.planning.jobs import WORK
 from epiroam.planning.ledger import Ledger
-from epiroam.planning.plan import Plan, make_plan
+from epiroam.planning.plan import Plan, make_plan, settled_now
 from epiroam.planning.receipts import receipt_path, write_receipt
 from epiroam.planning.site import Site
 from epiroam.planning.tracks import FIT, current_receipt
@@ -36,7 +36,7 @@ def peek(project: Project, results: Path, output: Path) -> Plan:
         raise BadInput(f"--output {output}: the folder cannot be made, since a file is in the way")
     output.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".peek-", dir=output) as name:
-        scratch = Path(name)
+        scratch, project = Path(name), settled_now(project, results)
         history = History(failures=Ledger.read(results).all_failures(results))
         for model in store_folder(results).glob("*/"):
             _snapshot(results, model.name, scratch)

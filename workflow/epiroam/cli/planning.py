@@ -6,6 +6,7 @@ from typing import Any
 from epiroam.common.wording import counted, duration
 from epiroam.config.load import Project
 from epiroam.planning.plan import Plan
+from epiroam.planning.sources import most_evaluations
 from epiroam.planning.tracks import FIT, current_receipt
 
 _REASONS = 3
@@ -24,8 +25,13 @@ def announce(project: Project, plan: Plan, say: Callable[[str], None]) -> None:
             say(f"{name}: {others:,} more skipped; `status` in the dataset says why")
     for name, state in tracks_states(project, plan).items():
         say(tracks_line(name, state))
-    if project.settings.studies:
+    if plan.project.studies:
         say(f"{counted(plan.total, 'evaluation')}: {plan.total - plan.missing:,} stored, {_work(plan)}.")
+    for entry in plan.project.waiting:
+        unknown = (
+            f"Its points and their cost are not known yet: at most {counted(most_evaluations(entry), 'evaluation')}"
+        )
+        say(f"{entry.message}." if entry.name in plan.stuck else f"{entry.message}. {unknown}.")
 
 
 def tracks_states(project: Project, plan: Plan) -> dict[str, dict[str, Any]]:
@@ -67,9 +73,12 @@ def _work(plan: Plan) -> str:
 
 
 def plan_summary(project: Project, plan: Plan) -> dict[str, Any]:
-    """What `epiroam plan --json` prints. Work that studies share counts once in the totals."""
+    """What `epiroam plan --json` prints. Work that studies share counts once in the totals.
+
+    All that a waiting study may need counts as missing.
+    """
     studies = {}
-    for study in project.studies:
+    for study in plan.project.studies:
         tally, seconds = plan.tallies[study.name], plan.study_seconds[study.name]
         studies[study.name] = {
             "model": study.loaded.model.name,
@@ -82,19 +91,28 @@ def plan_summary(project: Project, plan: Plan) -> dict[str, Any]:
             "cpu_seconds": round(seconds, 3),
             "cpu_hours": round(seconds / 3600, 6),
             "cost_known": not plan.unknown[study.name],
+            "waiting": None,
         }
+    for entry in plan.project.waiting:
+        most = most_evaluations(entry)
+        studies[entry.name] = (
+            {"model": entry.outline.loaded.model.name, "points": entry.outline.grid.size}
+            | {"total": most, "stored": 0, "missing": most, "skipped": 0, "skipped_reasons": {}}
+            | {"cpu_seconds": 0.0, "cpu_hours": 0.0, "cost_known": False, "waiting": entry.message}
+        )
+    unsettled = sum(map(most_evaluations, plan.project.waiting))
     seconds = sum(plan.study_seconds.values())
     return {
-        "total": plan.total,
+        "total": plan.total + unsettled,
         "stored": plan.total - plan.missing,
-        "missing": plan.missing,
+        "missing": plan.missing + unsettled,
         "skipped": sum(study["skipped"] for study in studies.values()),
         "jobs": len(plan.batches),
         "cpu_seconds": round(seconds, 3),
         "cpu_hours": round(seconds / 3600, 6),
-        "cost_known": not any(plan.unknown.values()),
+        "cost_known": not any(plan.unknown.values()) and not unsettled,
         "damaged": [str(path) for path in plan.damaged],
-        "studies": studies,
+        "studies": {name: studies[name] for name in project.settings.studies},
         "tracks": tracks_states(project, plan),
     }
 
@@ -105,7 +123,7 @@ def plan_table(summary: dict[str, Any]) -> str:
     for name, study in (*summary["studies"].items(), ("all", everything)):
         points, total, stored, missing = (f"{study[key]:,}" for key in ("points", "total", "stored", "missing"))
         hours = f"{study['cpu_hours']:,.4f}" if study["cost_known"] else "unknown"
-        rows.append((name, points, total, stored, missing, hours))
+        rows.append((name, points, total, *(("waiting",) * 2 if study.get("waiting") else (stored, missing)), hours))
     return aligned(rows)
 
 

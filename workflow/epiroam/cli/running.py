@@ -122,6 +122,8 @@ def _tell_of_fits(results: Path, steps: list[Step]) -> None:
 
 def _conclude(results: Path) -> int:
     receipt = required_receipt(results, REPORT_STEP, ReportReceipt)
+    for answer in receipt.answers:
+        say(answer)
     for defect in receipt.defects:
         warn(f"Warning: {defect['study']}: {defect['method']} misses the exact {defect['observable']}; see the report.")
     for failure in receipt.failures:

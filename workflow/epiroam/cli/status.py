@@ -17,6 +17,7 @@ from epiroam.planning.ledger import Ledger
 from epiroam.planning.plan import make_plan
 from epiroam.planning.progress import Progress, Watcher
 from epiroam.planning.site import Site
+from epiroam.planning.sources import most_evaluations
 
 _NOT_STARTED = "waiting for a free place or an earlier job"
 _REASONS = 3
@@ -29,21 +30,26 @@ def status_summary(project: Project, results: Path) -> dict[str, Any]:
     studies = {
         name: _counts(tally.total, tally.missing, tally.failed)
         | {"reasons": list({reason_kind(own.reason): own.reason for own in tally.failures.values()}.values())[:20]}
+        | {"waiting": None}
         for name, tally in plan.tallies.items()
     }
+    most = {entry.name: most_evaluations(entry) for entry in plan.project.waiting}
+    for entry in plan.project.waiting:
+        studies[entry.name] = _counts(most[entry.name], most[entry.name], 0) | {"reasons": [], "waiting": entry.message}
+    unsettled = sum(most.values())
     progress = _progress(results, ledger, is_running)
-    is_known = not any(plan.unknown.values())
-    seconds_left = progress.seconds_left
+    is_known = not any(plan.unknown.values()) and not unsettled
+    seconds_left = None if unsettled else progress.seconds_left
     if seconds_left is None and is_known and progress.running:
         seconds_left = sum(plan.study_seconds.values()) / progress.running
-    return _counts(plan.total, plan.missing, plan.failed) | {
+    return _counts(plan.total + unsettled, plan.missing + unsettled, plan.failed) | {
         "is_running": is_running,
         "is_done": not plan.jobs,
         "jobs": {"running": progress.running, "queued": progress.queued.total(), "reasons": dict(progress.queued)},
         "seconds_left": None if seconds_left is None else round(seconds_left, 1),
         "cpu_seconds_left": round(sum(plan.study_seconds.values()), 1) if is_known else None,
         "error": ledger.error or None,
-        "studies": studies,
+        "studies": {name: studies[name] for name in project.settings.studies},
         "tracks": tracks_states(project, plan),
     }
 
@@ -78,6 +84,7 @@ def status_text(summary: dict[str, Any]) -> str:
     lines = [aligned([("study", "evaluations", *keys[1:]), *rows]), ""]
     for name, study in summary["studies"].items():
         lines += [f"{name}: failed: {reason}" for reason in study["reasons"][:_REASONS]]
+        lines += [f"{study['waiting']}."] if study["waiting"] else []
     lines += [tracks_line(name, state) for name, state in summary["tracks"].items()]
     work = summary["jobs"]
     if summary["is_running"] or work["running"] or work["queued"]:

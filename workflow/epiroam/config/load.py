@@ -54,13 +54,16 @@ class Project:
             try:
                 known = look_up(entry, ready, sources)
                 if isinstance(known, str):
-                    waiting.append(replace(entry, needs=known))
+                    waiting.append(replace(entry, needs=known, problem=""))
                     continue
                 with at("studies", entry.name):
-                    settings = self.settings.studies[entry.name]
-                    ready[entry.name] = _resolve(entry.name, settings, self.settings.seed, self._folder, [], [], known)
+                    settings, seed = self.settings.studies[entry.name], self.settings.seed
+                    # With the model as it was loaded at the start, whatever has been edited since.
+                    ready[entry.name] = _resolve(
+                        entry.name, settings, seed, self._folder, [], [], known, entry.outline.loaded
+                    )
             except schema.Misplaced as problem:
-                waiting.append(replace(entry, problem=str(_bad_input([problem], self._tree, self._name))))
+                waiting.append(replace(entry, problem=str(problem)))
         return replace(self, studies=[ready[name] for name in self.settings.studies if name in ready], waiting=waiting)
 
 
@@ -118,12 +121,21 @@ def _bad_input(found: list[schema.Misplaced], tree: document.Table, name: str) -
 
 
 def _resolve(
-    name: str, entry: schema.Study, seed: int, folder: Path, earlier: list[Study], notices: list[str], known: Known
+    name: str,
+    entry: schema.Study,
+    seed: int,
+    folder: Path,
+    earlier: list[Study],
+    notices: list[str],
+    known: Known,
+    loaded: Loaded | None = None,
 ) -> Study:
     if any(study.name.lower() == name.lower() for study in earlier):
         raise ValueError("another study's name differs only in letter case, and some systems would merge their folders")
     with at("model"):
-        loaded = find_model(str(document.beside(folder, entry.model)) if is_model_file(entry.model) else entry.model)
+        loaded = loaded or find_model(
+            str(document.beside(folder, entry.model)) if is_model_file(entry.model) else entry.model
+        )
         space = space_of(loaded.model)
     offered = [method.name for method in loaded.model.methods]
     with at("methods"):

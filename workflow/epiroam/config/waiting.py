@@ -49,12 +49,11 @@ def sources_of(settings: schema.Config, name: str) -> tuple[str | None, str | No
     tracks = posterior = None
     if sample and sample.tracks:
         with at("studies", name, "sample", TRACKS):
-            known = getattr(settings, "tracks", None)
-            if not known:
+            if not settings.tracks:
                 raise ValueError(
                     f"the config has no tracks; add `tracks: {{{sample.tracks}: {{file: ...}}}}` at its top"
                 )
-            tracks = match_name(sample.tracks, known, f"tracks {shown(sample.tracks)}")
+            tracks = match_name(sample.tracks, settings.tracks, f"tracks {shown(sample.tracks)}")
     if sample and sample.posterior:
         with at("studies", name, "sample", POSTERIOR):
             posterior = match_name(sample.posterior, settings.studies, f"study {shown(sample.posterior)}")

@@ -116,11 +116,14 @@ class ReportEntry:
 
 @dataclass(frozen=True)
 class ReportOrder:
+    """`waiting` has a sentence on each study that is left out, since its draws are not known."""
+
     seed: int
     style: dict[str, Any]
     archive: dict[str, Any]
     studies: list[ReportEntry]
     tracks: list[TracksEntry] = field(default_factory=list)
+    waiting: list[str] = field(default_factory=list)
 
 
 @dataclass(frozen=True)

@@ -8,8 +8,10 @@ from epiroam.planning.batches import plan_batches
 from epiroam.planning.bundling import bundle
 from epiroam.planning.history import History
 from epiroam.planning.jobs import Head, Job
+from epiroam.planning.ledger import Ledger
 from epiroam.planning.manifests import Step
 from epiroam.planning.site import Site
+from epiroam.planning.sources import Finished
 from epiroam.planning.steps import Audit, report_step, study_steps
 from epiroam.planning.survey import Survey, Tally
 from epiroam.planning.tracks import tracks_steps
@@ -22,8 +24,13 @@ class Plan:
 
     Of the `missing` evaluations, those that have `failed` in this run are not planned. By study, `unknown` counts
     the evaluations of unknown cost, and `study_seconds` is the cost of the others. `end` follows all the jobs.
+
+    `project` has every study settled that can be. The counts leave out those that still wait. The report waits with
+    them, unless nothing that is left to do could settle them: then they are `stuck`, and it says so.
     """
 
+    project: Project
+    stuck: list[str]
     results: Path
     site: Site
     total: int
@@ -43,6 +50,13 @@ class Plan:
     @property
     def jobs(self) -> list[Job]:
         return [*self.batches, *self.products]
+
+
+def settled_now(project: Project, results: Path) -> Project:
+    """For a command that only looks: with the draws that the last run, or one that is going, has settled."""
+    if not project.waiting:
+        return project
+    return make_plan(project, results, Site(1), History(failures=Ledger.read(results).all_failures(results))).project
 
 
 def make_plan(
@@ -68,12 +82,21 @@ def make_plan(
             batches.seconds[study.name] += step.seconds if batches.waits[study.name] else 0
     if audit.damaged:
         return make_plan(project, results, site, history, survey.wants, damaged | audit.damaged)
-    audit.add(report := report_step(project, steps, fits))
+    if project.waiting:
+        waiting, project = project.waiting, project.settled(Finished(project, results, steps))
+        if len(project.waiting) < len(waiting):
+            return make_plan(project, results, site, history, survey.wants, damaged)
+    stuck = [] if audit.pending else [entry.name for entry in project.waiting]
+    report = report_step(project, steps, fits)
+    if stuck or not project.waiting:
+        audit.add(report)
 
     pending = list(audit.pending.values())
     products = bundle(pending, site.job_seconds(project.settings.cluster.job_minutes * 60), site, history)
     names = [job.name for job in (*batches.jobs, *products)]
     return Plan(
+        project=project,
+        stuck=stuck,
         results=results,
         site=site,
         total=survey.total,

@@ -87,6 +87,7 @@ class ReportReceipt(Receipt):
     counts: dict[str, int]
     defects: list[dict[str, Any]]
     claims: list[dict[str, Any]]
+    answers: list[str] = field(default_factory=list)
 
 
 Kind = TypeVar("Kind", bound=Receipt)
@@ -126,13 +127,24 @@ def required_receipt(results: Path, step: str, kind: type[Kind]) -> Kind:
 def write_receipt(results: Path, step: Step, run: str, receipt: Receipt) -> None:
     """What the step wrote last time and no longer does is removed, lest it be taken for a current result."""
     receipt.digest, receipt.run = step.digest, run
-    earlier = _read(_void_path(results, step.name), Receipt) or Receipt()
-    for name in earlier.files.keys() - receipt.files.keys():
-        if (results / name).resolve().is_relative_to(results.resolve()) and earlier.has_intact(results, name):
-            _remove_with_empty_folders(results, name)
+    _remove_earlier(results, step.name, receipt.files.keys())
     content = as_json(receipt)
     write_whole(receipt_path(results, step.name), content + b"\n" + _seal(content))
     _void_path(results, step.name).unlink(missing_ok=True)
+
+
+def discard_output(results: Path, step: str) -> None:
+    """For a step that can no longer be taken."""
+    void_receipt(results, step)
+    _remove_earlier(results, step, ())
+    _void_path(results, step).unlink(missing_ok=True)
+
+
+def _remove_earlier(results: Path, step: str, kept: Iterable[str]) -> None:
+    earlier = _read(_void_path(results, step), Receipt) or Receipt()
+    for name in earlier.files.keys() - kept:
+        if (results / name).resolve().is_relative_to(results.resolve()) and earlier.has_intact(results, name):
+            _remove_with_empty_folders(results, name)
 
 
 def _remove_with_empty_folders(results: Path, name: str) -> None:

@@ -31,7 +31,9 @@ class Rounds:
         self.plan = self._make_plan()
 
     def _make_plan(self) -> Plan:
-        return make_plan(self.project, self.results, self._find_site(), self.history, self._wants)
+        plan = make_plan(self.project, self.results, self._find_site(), self.history, self._wants)
+        self.project = plan.project
+        return plan
 
     def begin(self, redo: bool = False) -> None:
         """Call with the lock held. With `redo`, all output is derived from the store again."""

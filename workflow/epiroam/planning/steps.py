@@ -77,7 +77,14 @@ def report_step(project: Project, steps: dict[str, list[Step]], fits: list[Step]
     earlier = [*fits, *(step for own in steps.values() for step in own)]
     return step_of(
         REPORT_STEP,
-        ReportOrder(settings["seed"], settings["style"], settings["archive"], entries, tracks),
+        ReportOrder(
+            settings["seed"],
+            settings["style"],
+            settings["archive"],
+            entries,
+            tracks,
+            [entry.message for entry in project.waiting],
+        ),
         after=[step.name for step in earlier],
         seconds=1 + 0.1 * len(entries),
         megabytes=max((step.megabytes for step in earlier), default=_MEGABYTES),

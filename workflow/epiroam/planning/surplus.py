@@ -25,7 +25,8 @@ class Surplus:
 
 
 def find_surplus(projects: Sequence[Project], results: Path) -> list[Surplus]:
-    """A block of replicates stays whole if any of it is needed."""
+    """A block of replicates stays whole if any of it is needed. A study that waits may need anything of its model's."""
+    spared = {entry.outline.loaded.model.name for project in projects for entry in project.waiting}
     wanted: dict[bytes, int] = {}
     for project in projects:
         for key, count in Survey(project, results).wanted.items():
@@ -37,6 +38,8 @@ def find_surplus(projects: Sequence[Project], results: Path) -> list[Surplus]:
                 rows = read_index(archive).tolist()
         except Damaged:
             found.append(Surplus(path, [], 0, 0))
+            continue
+        if path.parent.name in spared:
             continue
         keep = [row for row, (key, start, _) in enumerate(rows) if start < wanted.get(key, 0)]
         if len(keep) < len(rows):

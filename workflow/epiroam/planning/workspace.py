@@ -7,7 +7,7 @@ from pathlib import Path
 from epiroam.common.files import PARTIAL, remove
 from epiroam.planning.jobs import CHECKED, LOGS, MANIFESTS, MARKERS, OUTCOMES, RECEIPTS
 from epiroam.planning.plan import Plan
-from epiroam.planning.receipts import REPORT_STEP, restamp, void_receipt
+from epiroam.planning.receipts import REPORT_STEP, discard_output, restamp, void_receipt
 from epiroam.store.index import set_aside
 
 # A job that outlived its run may still be writing, so its partial files are left for a while.
@@ -29,6 +29,10 @@ def prepare(plan: Plan) -> None:
     for name in plan.restamps.keys() - {step.name for step in plan.pending}:
         with suppress(FileNotFoundError):
             restamp(plan.results, name, plan.restamps[name])
+    for name in plan.stuck:
+        # What it made of earlier draws would be taken for the answer.
+        for kind in ("draw", "assemble"):
+            discard_output(plan.results, f"{kind}.{name}")
     for path in plan.damaged:
         set_aside(path)
     write_manifests(plan)

@@ -35,6 +35,7 @@ def gather(results: Path, order: ReportOrder) -> dict[str, Any]:
         "title": order.archive["title"],
         "formats": order.style["formats"],
         "studies": studies,
+        "waiting": order.waiting,
         "tests": tests,
         "defects": [row for row in _rows(studies, "suspects") if row["chance"] * tests < agreement.FALSE_ALARM],
         "findings": sorted(_rows(studies, "findings"), key=lambda row: -row["off"] / row["points"]),

@@ -45,10 +45,11 @@ def render_pages(content: dict[str, Any], timings: bool) -> dict[str, bytes]:
     """By file name. Without `timings` they depend on the results alone, as an archive needs."""
     studies = content["studies"]
     models, few = _by_model(studies), len(studies) <= _FEW_STUDIES
-    answers = [(f"tracks-{one['name']}", one["name"], one.get("answers")) for one in content.get("tracks", ())]
+    answers = []
     for study in studies:
         fallback = [study["synopsis"]] if few and study["synopsis"] else []
         answers.append((f"study-{study['name']}", study["name"], study.get("answers") or fallback))
+    answers += [(f"tracks-{one['name']}", one["name"], one.get("answers")) for one in content.get("tracks", ())]
     opening = [{"anchor": anchor, "name": name, "sentences": said} for anchor, name, said in answers if said]
     pages = {
         REPORT: render("report.html.jinja", timings=timings, models=models, few=few, opening=opening, **content),

@@ -87,8 +87,10 @@ def write_report(step: Step, setting: Setting) -> Receipt:
     for study in content["studies"]:
         failures += [f"{study['name']}: figure {name} failed: {why}" for name, why in study["figure_failures"].items()]
     failures += [one["failure"] for one in content["tracks"] if one["failure"]]
+    failures += [f"{message}." for message in order.waiting]
+    answers = [f"{study['name']}: {text}" for study in content["studies"] for text in study.get("answers", ())]
     kept = {key: content[key] for key in ("counts", "defects", "claims")}
-    receipt = ReportReceipt(order=order, failures=failures, **kept)
+    receipt = ReportReceipt(order=order, failures=failures, answers=answers, **kept)
     receipt.list_files(results, pages)
     return receipt
 

@@ -42,7 +42,9 @@ def describe(analysis: Analysis, files: list[str]) -> dict[str, Any]:
     rankings = [text for name in leading for text in _rankings(analysis, name)]
     doubts, from_tracks = list(cautions(analysis, leading[0] if leading else None)), track_cautions(analysis)
     opening = [*(limits or predictions[:1]), *lessons[:1], *rankings[:1]]
-    opening += [f"Warning: {text}" for text in doubts + (from_tracks if TRACKS in cases.sampling.sources else [])]
+    # The tracks' own warnings open the report under their name, and one about the contacts under the first study's.
+    said = (cases.sampling.typical or {}).get("warnings", []) if TRACKS in cases.sampling.sources else from_tracks
+    opening += [f"Warning: {text}" for text in doubts + from_tracks if text not in said]
     part = {
         "sentences": [*limits, *predictions, *lessons, *rankings],
         "warnings": doubts + from_tracks,
