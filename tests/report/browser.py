@@ -15,6 +15,9 @@ from tests.bench import wait_for
 
 FLAGS = ["--headless", "--no-sandbox", "--disable-gpu", "--disable-dev-shm-usage", "--remote-debugging-pipe"]
 FLAGS += ["--no-first-run", "--disable-background-networking", "--disable-component-update", "--disable-extensions"]
+# These spare the start of pages that no test looks at.
+FLAGS += ["--no-startup-window", "--disable-component-extensions-with-background-pages"]
+FLAGS += ["--disable-features=WebUIOmniboxPopup,WebUIOmniboxAimPopup,InitialWebUI,SpareRendererForSitePerProcess"]
 FLAGS += ["--host-resolver-rules=MAP * ~NOTFOUND"]
 # Chromium reads its orders from descriptor 3 and answers on 4.
 LAUNCH = "import os, sys; os.dup2(0, 3); os.dup2(1, 4); os.dup2(2, 1); os.execv(sys.argv[1], sys.argv[1:])"

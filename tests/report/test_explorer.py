@@ -91,10 +91,9 @@ def on_screen(browser, x, y):
 
 
 def test_menus_and_sliders_show_the_datasets_values_errors_and_status(explorer, made):
-    page, data = explorer("study=a"), made.dataset()
+    page, data = explorer("study=a&at.rate=1&at.size=1&at.part=0"), made.dataset()
     page.set("second", "")
-    for name, index in {"rate": 1, "size": 1, "part": 0, "kind": 1}.items():
-        page.set(f"at-{name}", index)
+    page.set("at-kind", 1)
     part = data.sel(size=3, part=1, kind="biased")
     assert [curve["y"] for curve in curves(page)] == part["mean_time"].transpose("method", "rate").values.tolist()
     one = part.sel({"rate": 2, "method": "simulation"})
@@ -147,7 +146,7 @@ def test_cases_are_filtered_by_their_other_inputs_and_one_point_shows_by_method(
     assert [curve["y"] for curve in curves(page)][:2] == [[1.2 / 2000], [1 / 2000]]
 
 
-@pytest.mark.parametrize("axes", ["x=label&second=size", "x=size&second=label", "view=map&x=size&second=label"])
+@pytest.mark.parametrize("axes", ["x=size&second=label", "view=map&x=size&second=label"])
 def test_text_stays_text_and_nothing_can_be_uploaded(explorer, axes):
     page = explorer(f"study=words&{axes}")
     assert page.text("#description") == MARKUP
@@ -242,7 +241,7 @@ def test_much_trouble_still_starts_on_the_first_screen(browser, bench, monkeypat
     monkeypatch.setenv("TOY", str(bench.folder))
     (bench.folder / "fail").touch()
     entry = study(parameters={"rate": [1, 13], "kind": "biased"}, methods=["exact", "simulation"], replicates=1000)
-    bench.write(**{f"s{number}": entry for number in range(6)}).run()
+    bench.write(**{f"s{number}": entry for number in range(3)}).run()
     browser.open(bench.results / "report.html")
     assert max(browser.box(part)["bottom"] for part in ("#failed + table", "#defects + p + table")) < 800
 

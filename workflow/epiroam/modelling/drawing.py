@@ -111,8 +111,8 @@ def hatch_flagged(axes: Axes, x_edges: FloatArray, y_edges: FloatArray, flags: A
 def flag_keys(figure: Figure) -> list[Any]:
     """Legend entries for the marks that the figure has so far."""
     marks = {artist.get_gid() for axes in figure.axes for artist in (*axes.lines, *axes.patches)}
-    halo = [Line2D([], [], label="flagged", **_HALO)] if _HALO_MARK in marks else []
-    return halo + ([Patch(label="flagged", **_HATCH | {"linewidth": 0.5})] if _HATCH_MARK in marks else [])
+    keys = {_HALO_MARK: Line2D([], [], label="flagged", **_HALO), _HATCH_MARK: Patch(label="flagged", **_HATCH)}
+    return [entry for mark, entry in keys.items() if mark in marks]
 
 
 def slices(dataset: xr.Dataset, *keep: str) -> Iterator[tuple[str, xr.Dataset]]:

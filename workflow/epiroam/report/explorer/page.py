@@ -19,7 +19,7 @@ def explorer_parts() -> dict[str, Any]:
     """`hashes` names the `scripts` for the page's security policy, which lets no other inline script run."""
     try:
         plotly = metadata.distribution("plotly")
-        library = plotly.locate_file("plotly/package_data/plotly.min.js").read_text(encoding="utf-8")
+        library = Path(str(plotly.locate_file("plotly/package_data/plotly.min.js"))).read_text(encoding="utf-8")
     except (metadata.PackageNotFoundError, OSError):
         raise Failure("the explorer needs the package plotly; install it, and run again") from None
     ours = "\n".join((Path(__file__).parent / name).read_text(encoding="utf-8") for name in _OURS)
