@@ -23,11 +23,15 @@ from epiroam.planning.site import Site
 
 ROOT = Path(__file__).parent.parent
 EPIROAM = [sys.executable, "-m", "epiroam"]
-SNAKEMAKE = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+SNAKEMAKE = [sys.executable, "-P", "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
 
 
 def study(**settings):
     return {"model": "toy.py", "parameters": {"rate": [1, 2]}, "replicates": 20, "figures": []} | settings
+
+
+def rough(method="theory", **parameters):
+    return {"model": "rough.py", "methods": [method], "parameters": parameters, "figures": []}
 
 
 def wait_for(condition, seconds=120):
@@ -50,7 +54,8 @@ class Bench:
         self.folder, self.config, self.results = folder, folder / "config.yaml", folder / "results"
         self.overrides = []
         folder.mkdir(exist_ok=True)
-        shutil.copy(ROOT / "tests" / "data" / "toy.py", folder)
+        for model in ("toy.py", "rough.py"):
+            shutil.copy(ROOT / "tests" / "data" / model, folder)
 
     def write(self, text=None, top=None, **studies):
         """YAML text, or studies by name."""
@@ -107,6 +112,11 @@ class Bench:
             except SystemExit as stop:
                 return stop.code, output.getvalue()
         raise AssertionError("the command did not exit")
+
+    def json(self, command, *arguments):
+        status, output = self.call(command, self.config, "--results", self.results, "--json", *arguments)
+        assert status == 0, output
+        return json.JSONDecoder().raw_decode(output)[0]
 
     def start(self, *command):
         environment = os.environ | {"TOY": str(self.folder), "PYTHONPATH": str(ROOT / "workflow")}
