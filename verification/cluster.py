@@ -1,4 +1,4 @@
-"""Runs on a real one-node SLURM that limits, preempts and loses their jobs. They need what scripts/local-slurm needs."""
+"""Runs on a real one-node SLURM that limits, preempts and loses their jobs. scripts/local-slurm starts it."""
 
 import os
 import signal
@@ -45,7 +45,7 @@ def _run(bench: Bench, *command: str, status: int = 0) -> Iterator[list[str]]:
 
 def _wait_until_computing(bench: Bench, more: int) -> None:
     wanted = _evaluations(bench) + more
-    wait_for(lambda: _evaluations(bench) >= wanted, _PATIENCE)
+    wait_for(lambda: _evaluations(bench) >= wanted, _PATIENCE / 3)
 
 
 def _state_cost(bench: Bench, seconds: float) -> None:

@@ -129,7 +129,8 @@ def soak(rng: np.random.Generator, scale: float) -> str:
                     f"at action {number}, after {actions[max(0, number - 6) : number]}: {error}"
                 ) from error
     counts = ", ".join(f"{count} {action}" for action, count in Counter(actions).most_common())
-    return f"{len(actions)} actions ({counts}); {state.cut} runs were cut short, and {state.completed} equalled a fresh one"
+    runs = f"{state.cut} runs were cut short, and {state.completed} equalled a fresh one"
+    return f"{len(actions)} actions ({counts}); {runs}"
 
 
 SCENARIOS = [Scenario("soak", soak)]

@@ -166,13 +166,10 @@ def _name(stage: str, wildcards: Any) -> str:
 def _follow_slurm_jobs_here() -> None:
     from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
-    def executor(workflow: Any, logger: Any) -> Any:
+    if ExecutorPluginRegistry().is_installed("slurm"):
         from epiroam.cli.executor import Executor
 
-        return Executor(workflow, logger)
-
-    if ExecutorPluginRegistry().is_installed("slurm"):
-        ExecutorPluginRegistry().get_plugin("slurm").executor = executor
+        ExecutorPluginRegistry().get_plugin("slurm").executor = Executor
 
 
 def _terminate_local_jobs() -> None:
