@@ -24,7 +24,7 @@ from epiroam.report.tracks.section import archived_config, archived_files, for_a
 
 CHECKSUMS = "SHA256SUMS"
 
-_LIBRARIES = ("matplotlib", "numba", "numcodecs", "numpy", "scipy", "snakemake", "xarray", "zarr")
+_LIBRARIES = ("matplotlib", "numba", "numcodecs", "numpy", "plotly", "scipy", "snakemake", "xarray", "zarr")
 
 
 def write_archive(results: Path, output: Path) -> list[str]:
