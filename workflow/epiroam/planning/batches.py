@@ -23,8 +23,9 @@ START_SECONDS = 1.0
 _JOB_MEGABYTES, _THREAD_MEGABYTES = 500.0, 500.0
 # How long a pilot works, on this machine and on a cluster, where each round waits in the queue again.
 _PILOT_SECONDS, _CLUSTER_PILOT_SECONDS = 1.5, 15.0
-# A job hands work back once it has taken this many times its estimate, and this many seconds.
-_PATIENCE, _LEAST_PATIENCE_SECONDS = 3, 5.0
+# A job hands work back once it has taken this many times its estimate, and this many seconds. A built-in model's cost
+# is sound, so there it is the machine that is busy, and another round would only add to that.
+_PATIENCE, _LEAST_PATIENCE_SECONDS, _BUILT_IN_FACTOR = 3, 6.0, 10
 # So many evaluations must have been too long for any job, and none short enough, before the rest are refused untried.
 _TOO_LONG = 3
 
@@ -97,6 +98,7 @@ def _job(batch: Pack, job_seconds: float, site: Site, history: History) -> Job:
     else:
         patience = max(_PATIENCE * batch.seconds, _LEAST_PATIENCE_SECONDS if site.cores else job_seconds)
     first = batch.parts[0][0].section
+    patience *= _BUILT_IN_FACTOR if first.order.is_built_in and not batch.is_pilot else 1
     manifest = BatchManifest(
         model=freeze_model(first.loaded),
         model_name=first.loaded.model.name,
