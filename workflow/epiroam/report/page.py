@@ -53,8 +53,9 @@ def render_pages(content: dict[str, Any], timings: bool) -> dict[str, bytes]:
     opening = [{"anchor": anchor, "name": name, "sentences": said} for anchor, name, said in answers if said]
     pages = {
         REPORT: render("report.html.jinja", timings=timings, models=models, few=few, opening=opening, **content),
-        EXPLORER: render("explorer.html.jinja", title=content["title"], models=models, **explorer_parts()),
     }
+    if studies:
+        pages[EXPLORER] = render("explorer.html.jinja", title=content["title"], models=models, **explorer_parts())
     return {name: text.encode() for name, text in pages.items()}
 
 
