@@ -29,13 +29,17 @@ class Spool:
             self._file.write(data)
 
     @property
+    def rows(self) -> Array:
+        return np.array(self._rows)
+
+    @property
     def shapes(self) -> Array:
         return np.array(self._shapes).reshape(-1, self._ndim)
 
     def padded(self, shape: tuple[int, ...]) -> Callable[[int, int], Array]:
         """A reader of ranges of all rows in C order, each filled up with NaN to this `shape`."""
         column = Column(self._writer.length, self._writer.chunk, _FLOAT, self._fetch)
-        rows, shapes, size = np.array(self._rows), self.shapes, math.prod(shape)
+        rows, shapes, size = self.rows, self.shapes, math.prod(shape)
         offsets = np.concatenate([[0], np.cumsum(shapes.prod(axis=1))])
 
         def read(start: int, stop: int) -> Array:

@@ -13,7 +13,7 @@ _SPEED = "length/time"
 _CURVE = ("time",)
 _CODES = ", ".join(f"{code} {name}" for code, name in enumerate(LIMIT_NAMES))
 _NO_WAVE = "there is no wave, or this limit has none here"
-_NO_FRONT = "no front beyond the duration, and no error where too few runs are alive"
+_NO_FRONT = "there is no front beyond the duration, and no standard error where too few runs bear on it"
 _DEVIATIONS = tuple(
     Observable(f"{limit.name}_deviation", f"{limit.name} / c* − 1", diagnostic=True, gaps=_NO_WAVE) for limit in LIMITS
 )
@@ -153,7 +153,8 @@ MODEL = Model(
         Drawing(
             name="disease_map",
             caption="The examples of Reluga et al. (2006) on the map of limits, for a return home every night. The "
-            "paper bounds each one's transmission rate from one side, as the arrows show.",
+            "paper bounds each one's transmission rate from one side, as the arrows show. The dotted line is where "
+            "the two limits give one speed.",
             draw=Lazy(__name__, "figures.disease_map"),
             needs=("theory",),
         ),
