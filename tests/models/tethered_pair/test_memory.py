@@ -75,3 +75,11 @@ def test_the_memory_of_a_free_pair_with_infinite_contact_is_a_sum_of_images():
     curves = evaluate("kernels", "point", times, attraction=0, contact_rate=math.inf)
     np.testing.assert_allclose(curves["memory_integral"], passages.sum(axis=0), rtol=1e-5)
     np.testing.assert_allclose(curves["memory"], (passages * (images**2 / 4 / times - 1.5) / times).sum(axis=0), 1e-4)
+
+
+@pytest.mark.parametrize(("contact", "radius", "attraction"), [("disk", 2, 1), ("ring", 1, 10)])
+def test_a_memory_that_the_nu_method_makes_explode_is_withheld(contact, radius, attraction):
+    result = evaluate("kernels", contact, [0.1, 10], contact_radius=radius, attraction=attraction, contact_rate=50)
+    assert result["memory"].isnull().all()
+    assert result["contact_from_start"].notnull().all()
+    assert "unphysical" in result["status"].item()

@@ -103,11 +103,12 @@ MODEL = Model(
             observables=tuple(item.name for item in _KERNELS),
             ignores=("lifetime",),
             skip=effort.skip_kernels,
-            cost=effort.theory_seconds,
+            cost=effort.kernels_seconds,
             added=True,
         ),
     ),
     narrow_flags={
+        effort.NO_MEMORY: ("memory", "memory_integral"),
         "no effective_rate, since too few runs infected within a lifetime": ("effective_rate",),
         "no effective_rate, since runs were cut off at the last time": ("effective_rate",),
         "motion_limited_rate and motion_parameter are negative or lost in rounding; the other values hold": (

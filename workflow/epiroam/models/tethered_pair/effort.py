@@ -8,6 +8,7 @@ from epiroam.models.tethered_pair.steps import CLEARANCE, horizon, plan_walk
 from epiroam.numerics.arrays import FloatArray
 
 _MOST_STEPS = 1e9
+NO_MEMORY = "no memory, since the ν method is unphysical here, with a probability that falls or passes 1"
 
 
 def _octaves(times: FloatArray) -> float:
@@ -24,6 +25,11 @@ def skip_kernels(pair: Pair, times: FloatArray) -> str | None:
     if not len(times):
         return "μ, ν and the memory are curves, and need times"
     return "a pair that infects at once has no memory function" if pair.infects_at_once else None
+
+
+def kernels_seconds(pair: Pair, times: FloatArray) -> float:
+    """On the plane, the probability is checked first."""
+    return theory_seconds(pair, times) + 0.2 * pair.geometry.planar
 
 
 def exact_seconds(pair: Pair, times: FloatArray) -> float:

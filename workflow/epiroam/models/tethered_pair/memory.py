@@ -10,8 +10,11 @@ import numpy as np
 
 from epiroam.models import Result
 from epiroam.models.tethered_pair import curves, kernels
+from epiroam.models.tethered_pair.effort import NO_MEMORY
 from epiroam.models.tethered_pair.parameters import Pair
 from epiroam.numerics.arrays import Array, FloatArray
+
+_SLACK = 1e-5
 
 
 def solve(pair: Pair, times: FloatArray) -> Result:
@@ -30,11 +33,26 @@ def solve(pair: Pair, times: FloatArray) -> Result:
     # A pair that can infect from the first moment has a δ function at time 0, of weight Cμ(0).
     first_rate = pair.contact_rate * first_mu if pair.contact_rate and first_mu else 0.0
     memory, rate = np.full(len(times), math.inf if first_rate else 0.0), np.full(len(times), first_rate)
-    if later.any() and pair.contact_rate:
+    infects = pair.contact_rate > 0 and later.any()
+    flag = NO_MEMORY if geometry.planar and infects and _is_unphysical(pair, times[-1]) else None
+    if flag:
+        memory[later] = rate[later] = math.nan
+    elif infects:
         scaled, rate[later] = curves.inverted(geometry, pair.strength, times[later], _memory).T / times[later]
         memory[later] = scaled / times[later]
     values = {"contact_from_start": mu, "contact_from_contact": nu, "memory": memory, "memory_integral": rate}
-    return Result(values, "the ν method gives a negative rate" if geometry.planar and (rate < 0).any() else None)
+    return Result(values, flag)
+
+
+def _is_unphysical(pair: Pair, end: float) -> bool:
+    """Whether the ν method's probability falls or passes 1 within the span that the inversion reads.
+
+    Otherwise |F| < 1 in `_memory`. Beyond that the memory can grow without bound, and the inversion would miss it.
+    """
+    geometry = pair.geometry
+    octaves = max(math.log2(end * geometry.diffusivity / geometry.radius**2), 0) + 8
+    chance = curves.inverted(geometry, pair.strength, 4 * end * 2.0 ** -np.arange(0, octaves, 0.5)[::-1])
+    return bool(chance.max() > 1 + _SLACK or (np.diff(chance) < -_SLACK).any())
 
 
 def _memory(chance: Array, laplace: Array) -> Array:
