@@ -94,6 +94,16 @@ studies:
       - {y: speed, x: overlap_fraction, color: range_size,
          caption: "A wider overlap shortens each link, but also the distance that the link covers."}
 
+  territory_disorder:
+    model: territory_chain
+    description: The front when each link's transmission probability is drawn evenly in its logarithm, from 1/R to 1.
+    parameters: {range_size: 20, overlap: 5, walkers: 11, probability_law: log_uniform, probability_span: [1, 100, 1000]}
+    times: {from: 0, to: 100000, count: 26}
+    replicates: 1000
+    figures:
+      - {y: front, x: time, color: probability_span, caption: "The theory has the right speed in the long run. Over ten
+           links the exact front is ahead of it at first, since the slowest links are rare."}
+
   # Tethered pairs: Kenkre & Sugaya (2014), and Sugaya & Kenkre (2018)
 
   tether_curves:
@@ -148,6 +158,48 @@ studies:
       - {y: effective_rate, x: confinement, select: {contact: ring}, name: ring,
          caption: "After Fig. 3b of Sugaya & Kenkre (2018): a ring with b/H = 0.2 and C = 18. Here the ν method is low."}
 
+  tether_start:
+    model: tethered_pair
+    units: {length: H, time: τ_H}
+    description: The effective rate of two animals that start at their homes (fixed), or anywhere in their ranges.
+    parameters:
+      contact: point
+      diffusion: 0.5
+      home_distance: 1
+      start: [fixed, stationary]
+      confinement: [0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 1.97, 2.25, 2.5, 3, 3.5, 4, 5, 6]
+      contact_rate: [15, inf]
+    replicates: 1000
+    figures:
+      - {y: effective_rate, x: confinement, color: start, panel: contact_rate, xscale: linear,
+         caption: "The motion-limited rate of 0.56 in Fig. 2 of Kenkre & Sugaya (2014) is reached from a stationary start."}
+
+  tether_diffusion:
+    model: tethered_pair
+    description: The effective rate against the diffusion constant, for γ = H = 1.
+    methods: [theory, exact]
+    parameters:
+      contact: point
+      attraction: 1
+      home_distance: 1
+      diffusion: {from: 0.05, to: 50, count: 31, spacing: log}
+      contact_rate: [0.01, 0.3, 3]
+    figures:
+      - {y: effective_rate, x: diffusion, color: contact_rate, yscale: log, caption: "The optimum in D that Kenkre &
+           Sugaya (2014) describe. For weak contact it is at D = γH²/2, where σ = H. Strong contact moves it higher."}
+
+  tether_memory:
+    model: tethered_pair
+    units: {length: H, time: τ_H}
+    description: The functions that the theory is made of, for a point contact.
+    methods: [kernels]
+    parameters: {contact: point, diffusion: 0.5, home_distance: 1, contact_rate: 15, confinement: [0.36, 1, 2.6896]}
+    times: {from: 0.02, to: 10, count: 40, spacing: log}
+    figures:
+      - {y: [contact_from_start, contact_from_contact, memory, memory_integral], x: time, color: confinement, xscale: log,
+         caption: "μ(t) and ν(t) of Eq. 11 of Kenkre & Sugaya (2014), which meet at long times, and the memory of Eq. 15.
+           Its integral settles at the effective rate."}
+
   tether_disk:
     model: tethered_pair
     units: {length: H, time: τ_H}
@@ -187,6 +239,23 @@ studies:
     figures:
       - {y: optimal_attraction, x: radius_ratio, color: contact_rate, yscale: log,
          caption: "After Fig. 4 of Sugaya & Kenkre (2018). Eq. A.14 is the limit of weak contact, the lowest curve."}
+
+  tether_resonance:
+    model: tethered_pair
+    units: {length: H, time: τ_H}
+    description: The same through b = H, where the animals meet as if they shared a home.
+    methods: [theory]
+    parameters:
+      contact: range
+      diffusion: 0.5
+      home_distance: 1
+      confinement: 1
+      radius_ratio: [0, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.85, 0.9, 0.93, 0.95, 0.97, 0.98, 0.99, 1,
+                     1.01, 1.02, 1.03, 1.05, 1.07, 1.1, 1.15, 1.2, 1.3, 1.4, 1.5]
+      contact_rate: [1, 100]
+    figures:
+      - {kind: resonance, caption: "After Fig. 4 of Sugaya & Kenkre (2018), whose γτ_H is half of ours. The optimum
+           diverges at b = H. The dotted curve is their Eq. A.14."}
 
   tether_error:
     model: tethered_pair
@@ -257,7 +326,7 @@ studies:
     figures:
       - {y: final_fraction, x: tumble_rate, color: density, xscale: log, methods: [theory, theory_measured, simulation],
          caption: "After Fig. 5a of de Castro et al. The epidemic is largest at a middling tumble rate. Eq. 10 is given
-           the clusters of Eqs. 1 to 3 (theory), and those of the simulation (theory_measured)."}
+           the clusters of Eqs. 1 to 3, and those measured in the simulation."}
       - {y: final_fraction, x: tumble_rate, panel: density, xscale: log, name: travel,
          methods: [theory, theory_corrected, theory_ballistic, simulation],
          caption: "Eq. 10 with three times of travel between clusters: as printed, corrected, and in a straight run."}
@@ -309,7 +378,25 @@ studies:
     replicates: 24
     figures:
       - {y: speed, x: transmission_rate, yscale: log, caption: "After Fig. 3 of Reluga et al. When transmission is fast,
-           the speed at two million infected (simulation) lies far below c* (theory)."}
+           the speed at two million infected lies far below c* (theory)."}
+
+  wave_far_advective:
+    model: restricted_movement
+    description: The same at far quicker transmission, where the speed at two million infected stops rising.
+    methods: [theory, exact]
+    parameters: {transmission_rate: [100, 1000, 10000, 100000, 1000000], diffusion: 0, attraction: 1,
+                 susceptible_diffusion: 1}
+    figures: []
+
+  wave_profile:
+    model: restricted_movement
+    description: The mean density of infectives, when they wander (Dᵢ = 1) and when they go straight home (Dᵢ = 0).
+    methods: [profile]
+    parameters: {transmission_rate: 2, diffusion: [0, 1], attraction: 1, susceptible_diffusion: 1}
+    times: [1, 4, 7]
+    figures:
+      - {kind: wave_profile, caption: "Eq. 2.7 of Reluga et al., from one infective at home. The homes of the infectives
+           lie ahead of their places, most of all where going home is what carries the infection."}
 
   wave_front:
     model: restricted_movement
@@ -375,6 +462,7 @@ studies:
       relative_removal: [0, 0.9]
     figures:
       - {kind: limit_map}
+      - {kind: disease_map, select: {relative_removal: 0}}
 
   wave_in_the_long_run:
     model: restricted_movement
