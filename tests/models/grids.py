@@ -5,6 +5,7 @@ import itertools
 import xarray as xr
 
 import epiroam
+from epiroam.modelling.claims import Claim, Evidence
 from epiroam.modelling.registry import load_named
 
 
@@ -20,8 +21,16 @@ def grid(model, methods, axes, **options):
     for name, values in reversed(axes.items()):
         points = [_joined(points[first : first + len(values)], name) for first in range(0, len(points), len(values))]
     roles = [load_named(model).method(name).role for name in points[0]["method"].values]
+    points[0]["status"] = points[0]["status"].fillna("skipped: it does not apply")
     return points[0].assign_coords(role=("method", roles))
 
 
 def _joined(datasets, dim):
     return xr.concat(datasets, dim, data_vars="all", coords="different", compat="equals", join="outer")
+
+
+def checked(model, words, *datasets):
+    """The outcome of the one claim or finding whose statement has these words, and its verdict if it is a claim."""
+    (item,) = (item for item in model.claims if words in item.statement)
+    outcome = item.check(Evidence(datasets))
+    return outcome, item.verdict(outcome) if isinstance(item, Claim) else None

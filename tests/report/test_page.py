@@ -6,7 +6,7 @@ import pytest
 import xarray as xr
 
 from epiroam.datasets.contents import Contents
-from epiroam.modelling.claims import Claim, Finding
+from epiroam.modelling.claims import Claim, Outcome
 from epiroam.report.agreement import FALSE_ALARM, assess
 from epiroam.report.claims import check_claims
 from epiroam.report.digest import with_error
@@ -90,9 +90,9 @@ def test_a_claim_that_reads_a_flagged_value_says_so():
 
     def claim(rate):
         def check(evidence):
-            return Finding(evidence.at("exact", "speed", rate=rate).value, holds=True)
+            return Outcome(evidence.at("exact", "speed", rate=rate).value, holds=True)
 
-        return Claim(paper="A paper", statement="It is fast", printed="1", check=check)
+        return Claim(paper="A paper", place="Fig. 1", statement="It is fast", printed="1", check=check)
 
     rows = check_claims(SimpleNamespace(claims=[claim(2), claim(1)]), [data])
     assert [row["flag"] for row in rows] == ["rough", ""]

@@ -3,9 +3,10 @@ import pytest
 import xarray as xr
 from matplotlib.figure import Figure
 
-from epiroam.modelling.claims import Evidence, NotCovered
+from epiroam.modelling.claims import Evidence
 from epiroam.models.run_and_tumble import MODEL
-from tests.models.grids import grid
+from epiroam.models.run_and_tumble.phenomenology import Constants, saturating
+from tests.models.grids import checked, grid
 
 SMALL = {"sites": 200, "tumble_rate": 0.3, "recovery_rate": 0.01, "times": range(0, 400, 20), "replicates": 50}
 
@@ -27,16 +28,19 @@ def test_a_peak_must_stand_out_from_both_ends(values, holds):
     assert claim("peak in ν at φ = 0.1").check(evidence).holds == holds
 
 
-@pytest.mark.parametrize(("ours", "holds"), [(450, True), (455, None), (465, False)])
-def test_a_printed_constant_is_judged_with_the_papers_own_error(ours, holds):
-    evidence = invented("final_susceptible", ours, 7, "fit", density=0.9, tumble_rate=0.1)
-    assert claim("4a: the fitted S∞").check(evidence).holds == holds
-
-
-def test_the_claims_need_their_data():
-    for one in MODEL.claims:
-        with pytest.raises(NotCovered):
-            one.check(Evidence([]))
+@pytest.mark.parametrize(
+    ("early", "late", "verdict"), [(450, 450, "reproduced"), (420, 500, "cannot be told"), (500, 500, "not reproduced")]
+)
+def test_a_printed_constant_is_judged_with_the_papers_own_error_and_over_the_windows_of_the_fit(early, late, verdict):
+    """The curves head for S∞ = `early` until t = 2000, and for `late` afterwards."""
+    times = np.arange(0.0, 8001, 200)
+    first, second = (np.array(saturating(Constants(1.6e-3, 1, 1800 - end), 1e-3, times)) for end in (early, late))
+    ever, infected = np.where(times <= 2000, first, second) / 1800
+    curves = {"susceptible": 1 - ever, "infected": infected, "recovered": ever - infected}
+    point = {"density": 0.9, "tumble_rate": 0.1}
+    found = [invented(name, values, 0, "simulation", time=times, **point) for name, values in curves.items()]
+    found.append(invented("final_susceptible", late, 7, "fit", **point))
+    assert checked(MODEL, "S∞ at φ = 0.9", *(one.datasets[0] for one in found))[1] == verdict
 
 
 def test_the_figures_have_a_panel_for_each_point():

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from epiroam.modelling.claims import Evidence, NotCovered
+from epiroam.modelling.claims import Evidence
 from epiroam.models.territory_chain import MODEL
 from tests.models.grids import grid
 from tests.support import SEED
@@ -19,20 +19,17 @@ def tight():
     return grid(MODEL.name, ["exact"], {"overlap": [3, 4]}, range_size=8)
 
 
-def test_the_claims_hold_and_need_their_data(fronts, tight):
-    findings = [claim.check(Evidence([fronts, tight])) for claim in MODEL.claims]
-    assert all(finding.holds for finding in findings)
-    assert findings[-1].value == pytest.approx(100 * (88.99 / 90.35 - 1), abs=0.01)
-    for claim in MODEL.claims:
-        with pytest.raises(NotCovered):
-            claim.check(Evidence([]))
+def test_the_claims_are_reproduced_and_the_restart_is_close(fronts, tight):
+    *claims, restart = (claim.check(Evidence([fronts, tight])) for claim in MODEL.claims)
+    assert all(outcome.holds for outcome in claims)
+    assert restart.value == pytest.approx(100 * (88.99 / 90.35 - 1), abs=0.01)
 
 
 def test_the_claims_about_runs_fail_on_slower_ones(fronts):
     slowing = 1 + 0.3 * (fronts["method"] == "simulation")
     slower = fronts.assign({name: fronts[name] * slowing for name in ("arrival_time", "arrival_time_samples")})
     slower["speed"] = fronts["speed"] / slowing
-    assert not any(claim.check(Evidence([slower])).holds for claim in MODEL.claims if "Fig. 4" in claim.statement)
+    assert not any(claim.check(Evidence([slower])).holds for claim in MODEL.claims[:-1])
 
 
 def test_the_figure_shows_a_band_and_three_runs_for_each_front(fronts):

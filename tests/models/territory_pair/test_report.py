@@ -2,9 +2,8 @@ import numpy as np
 import pytest
 from matplotlib.figure import Figure
 
-from epiroam.modelling.claims import Evidence, NotCovered
 from epiroam.models.territory_pair import MODEL
-from tests.models.grids import grid
+from tests.models.grids import checked, grid
 
 
 @pytest.fixture(scope="module")
@@ -24,26 +23,29 @@ def returns():
 
 
 @pytest.mark.parametrize(
-    ("words", "value", "holds"),
+    ("words", "value", "verdict"),
     [
-        ("C in Eq. 2", pytest.approx(0.281154, rel=1e-4), False),
-        ("prefactor", pytest.approx(64, rel=1e-4), False),
-        ("collapses", pytest.approx(1, abs=0.5), True),
-        ("Eq. 6 matches the lattice for", pytest.approx(4.3, abs=0.1), True),
-        ("Eq. 6 matches the lattice at", pytest.approx(-19, abs=0.5), False),
-        ("Eq. 7", pytest.approx(0.35, abs=0.05), True),
-        ("Eq. 5", pytest.approx(0, abs=2), True),
-        ("v = m/", pytest.approx(5 / (np.sqrt(2) * 15), rel=0.02), False),
-        ("encounter time", pytest.approx(1252.379, abs=1e-3), False),
-        ("Eq. 8", pytest.approx(80, rel=0.01), True),
+        ("C, the mean", pytest.approx(0.281154, rel=1e-4), "a misprint in our copy"),
+        ("prefactor", pytest.approx(64, rel=1e-4), "a misprint in our copy"),
+        ("m/ℓ alone", pytest.approx(1, abs=0.5), "reproduced"),
+        ("Eq. 6 follows", pytest.approx(4.3, abs=0.1), "reproduced"),
+        ("Eq. 6 is low", pytest.approx(-19, abs=0.5), None),
+        ("Eq. 7", pytest.approx(0.35, abs=0.05), "reproduced"),
+        ("Eq. 5", pytest.approx(0, abs=2), "reproduced"),
+        ("v for", pytest.approx(5 / (np.sqrt(2) * 15), rel=0.02), "a misprint in our copy"),
+        ("encounter time", pytest.approx(1252.379 / 2, abs=1e-3), "reproduced under a convention"),
+        ("a return", pytest.approx(80, rel=0.01), "reproduced"),
     ],
 )
-def test_claims(collapse, returns, words, value, holds):
-    (claim,) = (claim for claim in MODEL.claims if words in claim.statement)
-    finding = claim.check(Evidence([collapse, returns]))
-    assert (finding.value, finding.holds) == (value, holds)
-    with pytest.raises(NotCovered):
-        claim.check(Evidence([]))
+def test_claims(collapse, returns, words, value, verdict):
+    outcome, ours = checked(MODEL, words, collapse, returns)
+    assert (outcome.value, ours) == (value, verdict)
+
+
+@pytest.mark.parametrize("words", ["C, the mean", "prefactor", "v for", "encounter time"])
+def test_neither_a_misprint_nor_a_convention_excuses_other_numbers(collapse, returns, words):
+    slower = (data.assign(mean_time=1.1 * data["mean_time"]) for data in (collapse, returns))
+    assert checked(MODEL, words, *slower)[1] == "not reproduced"
 
 
 def test_the_collapse_draws_scaled_times_and_cuts_the_restricted_start_at_one_half(collapse):

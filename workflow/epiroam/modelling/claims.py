@@ -1,8 +1,8 @@
-"""A paper's checkable statements, and the means to check them against a run's datasets."""
+"""What the papers say, what we find beyond that, and the means to check both against a run's datasets."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -18,24 +18,57 @@ class NotCovered(LookupError):
     """The run has no data for a claim, which is then left out of the table."""
 
 
+REPRODUCED = "reproduced"
+UNDER_CONVENTION = "reproduced under a convention"
+MISPRINT = "a misprint in our copy"
+NOT_REPRODUCED = "not reproduced"
+UNTOLD = "cannot be told"
+VERDICTS = (REPRODUCED, UNDER_CONVENTION, MISPRINT, NOT_REPRODUCED, UNTOLD)
+
+
 @dataclass(frozen=True)
-class Finding:
-    """Our value, whether the claim holds (None if it is too close to call), our error, and a remark."""
+class Outcome:
+    """Our value, whether it bears the claim out (None if that cannot be told), its standard error, and a remark."""
 
     value: float
-    holds: bool | None
+    holds: bool | None = None
     error: float | None = None
     remark: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
-class Claim:
-    """`paper` is a short citation, `statement` says what is claimed, and `printed` is the paper's value."""
+class Finding:
+    """A test of our own on a paper's model. The paper makes no such claim, so it gets no verdict."""
 
     paper: str
     statement: str
+    check: Callable[["Evidence"], Outcome]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Claim(Finding):
+    """Something that a paper says at `place`, in the words or with the number `printed`, tested as it is meant.
+
+    `convention` names what we had to add to the text to reproduce it. With `misprint`, the check holds if the text as
+    printed fails and the evident correction does not.
+    """
+
+    place: str
     printed: str
-    check: Callable[["Evidence"], Finding]
+    convention: str = ""
+    misprint: bool = False
+
+    def verdict(self, outcome: Outcome) -> str:
+        if not outcome.holds:
+            return UNTOLD if outcome.holds is None else NOT_REPRODUCED
+        return MISPRINT if self.misprint else UNDER_CONVENTION if self.convention else REPRODUCED
+
+
+class _Rows(NamedTuple):
+    xs: FloatArray
+    values: FloatArray
+    errors: FloatArray
+    flags: set[str]
 
 
 class Evidence:
@@ -46,42 +79,54 @@ class Evidence:
 
     def __init__(self, datasets: Sequence["xr.Dataset"]) -> None:
         self.datasets = datasets
-        self.flags: list[str] = []
+        self.flags: set[str] = set()
 
     def at(self, method: str, observable: str, **where: Any) -> Estimate:
         """The value at the one point that matches `where`. Of several studies, the most precise is taken."""
-        found = [rows for rows in self._rows(method, observable, None, where) if len(rows[1]) == 1]
+        found = [rows for rows in self._rows(method, observable, None, where) if len(rows.values) == 1]
         if not found:
             raise NotCovered(observable)
-        _, values, errors, flags = min(found, key=lambda rows: (rows[2][0], rows[1][0]))
-        self.flags += flags
-        return Estimate(float(values[0]), float(errors[0]))
+        best = min(found, key=lambda rows: rows.errors[0])
+        self.flags |= best.flags
+        return Estimate(float(best.values[0]), float(best.errors[0]))
+
+    def value(self, method: str, observable: str, **where: Any) -> float:
+        return float(self.at(method, observable, **where).value)
 
     def replicates(self, method: str, observable: str, **where: Any) -> int:
         """The most replicates that any study has behind the value `at` this point."""
-        return int(max(runs[0] for runs, *_ in self._rows(method, observable, "replicates", where) if len(runs)))
+        return int(max(rows.xs[0] for rows in self._rows(method, observable, "replicates", where) if len(rows.xs)))
 
     def along(self, method: str, observable: str, x: str, **where: Any) -> tuple[FloatArray, FloatArray, FloatArray]:
         """Sorted `x`, values and standard errors from the study with most points (three or more) that match `where`."""
-        found = [rows for rows in self._rows(method, observable, x, where) if len(set(rows[0])) == len(rows[0]) >= 3]
+        found = [rows for rows in self._rows(method, observable, x, where) if len(set(rows.xs)) == len(rows.xs) >= 3]
         if not found:
             raise NotCovered(observable)
-        xs, values, errors, flags = max(found, key=lambda rows: (len(rows[0]), -rows[2].sum()))
-        self.flags += flags
-        order = np.argsort(xs)
-        return xs[order], values[order], errors[order]
+        best = max(found, key=lambda rows: (len(rows.xs), -rows.errors.sum()))
+        self.flags |= best.flags
+        order = np.argsort(best.xs)
+        return best.xs[order], best.values[order], best.errors[order]
 
-    def _rows(
-        self, method: str, observable: str, x: str | None, where: dict[str, Any]
-    ) -> Iterator[tuple[FloatArray, FloatArray, FloatArray, list[str]]]:
+    def beside(
+        self, methods: tuple[str, str], observable: str, x: str, **where: Any
+    ) -> tuple[FloatArray, FloatArray, FloatArray]:
+        """The values of `x` that two methods share, and the values of each there."""
+        (xs, first, _), (others, second, _) = (self.along(method, observable, x, **where) for method in methods)
+        shared, mine, theirs = np.intersect1d(xs, others, return_indices=True)
+        if not len(shared):
+            raise NotCovered(observable)
+        return shared, first[mine], second[theirs]
+
+    def _rows(self, method: str, observable: str, x: str | None, where: dict[str, Any]) -> Iterator[_Rows]:
         for dataset in self.datasets:
             needed = {*where, *([x] if x else [])}
             if observable not in dataset or method not in dataset["method"] or not needed <= set(dataset.variables):
                 continue
-            data = dataset.sel({"method": method})
             # A dataset may be larger than memory, so it is cut down before its values are read.
-            if not all(_equal(data[name], wanted).any() for name, wanted in where.items()):
+            if not all(_equal(dataset.variables[name], wanted).any() for name, wanted in where.items()):
                 continue
+            read = (observable, f"{observable}_stderr", "status", *needed)
+            data = dataset.drop_vars(set(dataset.variables) - {*read, "method"}).sel({"method": method})
             for name, wanted in where.items():
                 if data[name].ndim == 1:
                     data = data.isel({data[name].dims[0]: np.flatnonzero(_equal(data[name], wanted))})
@@ -94,9 +139,8 @@ class Evidence:
             xs, values, errors, statuses = (
                 column.broadcast_like(keep).transpose(*keep.dims).values[keep.values] for column in columns
             )
-            reasons = (reason_for(text, value.attrs) for text in dict.fromkeys(statuses.tolist()))
-            yield xs, values, errors, list(filter(None, reasons))
+            yield _Rows(xs, values, errors, {reason_for(str(text), value.attrs) for text in set(statuses)} - {""})
 
 
-def _equal(given: "xr.DataArray", wanted: Any) -> Array:
+def _equal(given: "xr.DataArray | xr.Variable", wanted: Any) -> Array:
     return np.asarray(given.values == wanted if isinstance(wanted, str) else np.isclose(given, wanted, 1e-9, 0))

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     import xarray as xr
     from matplotlib.figure import Figure
 
-    from epiroam.modelling.claims import Claim
+    from epiroam.modelling.claims import Finding
 
 Role = Literal["approximation", "exact", "simulation"]
 Values = Mapping[str, Any]
@@ -200,7 +200,7 @@ class Model:
     groups: Sequence[Group] = ()
     drawings: Sequence[Drawing] = ()
     exports: Sequence[Export] = ()
-    claims: Sequence["Claim"] = ()
+    claims: Sequence["Finding"] = ()
     files: Sequence[str | os.PathLike[str]] = ()
     revision: str | int | None = None
     narrow_flags: Mapping[str, Sequence[str]] = field(default_factory=dict)

@@ -1,29 +1,30 @@
-"""The table of the papers' claims, checked against a run's datasets."""
+"""The table of the papers' claims, and the list of our own findings, checked against a run's datasets."""
 
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 import xarray as xr
 
-from epiroam.modelling.claims import Evidence, NotCovered
+from epiroam.modelling.claims import Claim, Evidence, NotCovered, Outcome
 from epiroam.modelling.runner import failure_reason
 from epiroam.models import Model
 from epiroam.report.digest import with_error
 
 
 def check_claims(model: Model, datasets: Sequence[xr.Dataset]) -> Iterator[dict[str, Any]]:
-    """A row for each claim that the datasets cover. One whose check breaks on a user's grid says so."""
-    for claim in model.claims:
+    """A row for each claim and finding that the datasets cover. A finding's `verdict` is None."""
+    for item in model.claims:
         evidence = Evidence(datasets)
-        row = {"paper": claim.paper, "statement": claim.statement, "printed": claim.printed}
         try:
-            found = claim.check(evidence)
+            found = item.check(evidence)
         except NotCovered:
             continue
         except Exception as error:
-            yield row | {"ours": "–", "verdict": "not checked", "remark": failure_reason(error), "flag": ""}
-        else:
-            ours = with_error(float(found.value), found.error and float(found.error))
-            verdict = "undecided" if found.holds is None else "holds" if found.holds else "does not hold"
-            flag = evidence.flags[0] if evidence.flags else ""
-            yield row | {"ours": ours, "verdict": verdict, "remark": found.remark, "flag": flag}
+            found = Outcome(float("nan"), remark=f"the check failed on this run's grid: {failure_reason(error)}")
+        remarks = [found.remark]
+        row: dict[str, Any] = {"paper": item.paper, "statement": item.statement, "verdict": None}
+        if isinstance(item, Claim):
+            row |= {"place": item.place, "printed": item.printed, "verdict": item.verdict(found)}
+            remarks.insert(0, item.convention and f"convention: {item.convention}")
+        ours = with_error(float(found.value), found.error and float(found.error))
+        yield row | {"ours": ours, "flag": min(evidence.flags, default=""), "remark": "; ".join(filter(None, remarks))}

@@ -44,26 +44,39 @@ def _scalars(swarm: Swarm, free: FloatArray) -> FloatArray:
     return np.array([a, beta, a * beta, final_size / swarm.particles])
 
 
+def _best_fit(swarm: Swarm, steps: FloatArray, means: FloatArray, ever: FloatArray) -> FloatArray:
+    """For the mean fractions end to end, and the mean number ever infected."""
+    halfway = max(steps[np.argmax(ever >= ever[-1] / 2)], 1)
+    guess = np.clip([math.log(ever[-1]), math.log(0.7 * ever[-1] / halfway), 0.5], _LOWER, _UPPER)
+    scale = swarm.particles / ever[-1]
+    found = least_squares(
+        lambda free: scale * (_curves(swarm, steps, free) - means), guess, bounds=(_LOWER, _UPPER), xtol=1e-10
+    )
+    if not found.success:
+        raise ValueError("the fit of Eq. 8 did not converge; give times that span the epidemic")
+    return np.asarray(found.x)
+
+
+def fitted_constants(swarm: Swarm, times: FloatArray, curves: FloatArray) -> Constants:
+    """The fit to mean fractions of S, I and R, a row for each."""
+    return _constants(_best_fit(swarm, np.floor(times), curves.ravel(), swarm.particles * (1 - curves[0])))
+
+
 def solve(swarm: Swarm, times: FloatArray, samples: Samples) -> Result:
     steps = np.floor(times)
     runs = np.concatenate(fractions(swarm, samples), axis=1)
-    means, ever = runs.mean(axis=0), samples["ever_infected"].mean(axis=0)
-    halfway = max(steps[np.argmax(ever >= ever[-1] / 2)], 1)
-    guess = np.clip([math.log(ever[-1]), math.log(0.7 * ever[-1] / halfway), 0.5], _LOWER, _UPPER)
+    ever = samples["ever_infected"].mean(axis=0)
+    best = _best_fit(swarm, steps, runs.mean(axis=0), ever)
     curves, scalars = partial(_curves, swarm, steps), partial(_scalars, swarm)
-    scale = swarm.particles / ever[-1]
-    found = least_squares(lambda free: scale * (curves(free) - means), guess, bounds=(_LOWER, _UPPER), xtol=1e-10)
-    if not found.success:
-        raise ValueError("the fit of Eq. 8 did not converge; give times that span the epidemic")
 
-    slopes = slopes_of(curves, found.x, _STEPS)
+    slopes = slopes_of(curves, best, _STEPS)
     influence = runs @ np.linalg.pinv(slopes, rcond=1e-12).T
-    errors = mean_of(influence @ slopes_of(scalars, found.x, _STEPS).T).stderr
-    fitted = dict(zip(_SYMBOLS, map(Estimate, scalars(found.x), np.asarray(errors)), strict=True))
+    errors = mean_of(influence @ slopes_of(scalars, best, _STEPS).T).stderr
+    fitted = dict(zip(_SYMBOLS, map(Estimate, scalars(best), np.asarray(errors)), strict=True))
     loose = [name for name, one in fitted.items() if one.stderr > _LARGEST_RELATIVE_ERROR * one.value]
     # At either end of its range, x has no best value, whatever the errors.
-    if not 100 * _LOWER[2] < found.x[2] < 0.99 * _UPPER[2]:
-        loose = list(dict.fromkeys(["fit_a", "fit_beta" if found.x[2] < 1 else "fit_decay", *loose]))
+    if not 100 * _LOWER[2] < best[2] < 0.99 * _UPPER[2]:
+        loose = list(dict.fromkeys(["fit_a", "fit_beta" if best[2] < 1 else "fit_decay", *loose]))
     # A rise that falls between two of the times fits any rate that is fast enough, with no error to show for it.
     unseen = len(np.unique(steps[(steps > 0) & (ever - 1 < _RISING * (ever[-1] - 1))])) < 2
     if unseen:
@@ -74,7 +87,7 @@ def solve(swarm: Swarm, times: FloatArray, samples: Samples) -> Result:
     early_ever, early_infected = early(beta / swarm.particles, swarm.recovery_rate, steps)
     values = {
         **fitted,
-        **dict(zip(("susceptible", "infected", "recovered"), curves(found.x).reshape(3, -1), strict=True)),
+        **dict(zip(("susceptible", "infected", "recovered"), curves(best).reshape(3, -1), strict=True)),
         "final_susceptible": Estimate(swarm.particles * (1 - final.value), swarm.particles * final.stderr),
         "early_susceptible": 1 - early_ever,
         "early_infected": early_infected,
