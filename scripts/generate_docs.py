@@ -71,14 +71,19 @@ def _loosened(node: Any) -> Any:
     return {"anyOf": [node, {"type": "string"}]} if node.get("title") == "Author" else node
 
 
+def _json_schema() -> dict[str, Any]:
+    """A study in a config that extends another may leave to that one what is otherwise required."""
+    whole: dict[str, Any] = _loosened(schema.Config.model_json_schema())
+    complete = {"additionalProperties": {"required": whole["$defs"]["Study"].pop("required")}}
+    return whole | {"if": {"required": ["extends"]}, "else": {"properties": {"studies": complete}}}
+
+
 def generated_files() -> dict[Path, str]:
     files = {
         page: _BLOCK.sub(lambda match: match[1] + _block(match[2]) + match[3], page.read_text())
         for page in (ROOT / "docs").rglob("*.md")
     }
-    return files | {
-        ROOT / "config/schema.json": json.dumps(_loosened(schema.Config.model_json_schema()), indent=2) + "\n"
-    }
+    return files | {ROOT / "config/schema.json": json.dumps(_json_schema(), indent=2) + "\n"}
 
 
 if __name__ == "__main__":

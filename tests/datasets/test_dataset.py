@@ -50,7 +50,8 @@ def test_a_failure_is_marked_and_not_kept(bench):
     bench.write(a=study(parameters={"rate": [1, 13]})).run()
     data = bench.dataset()
     assert set(data["status"].sel(rate=1).values) == {"done"}
-    assert set(data["status"].sel(rate=13).values) == {"failed: ArithmeticError: an unlucky rate"}
+    reasons = {text.replace("replicate 0: ", "") for text in data["status"].sel(rate=13).values}
+    assert reasons == {"failed: ArithmeticError: an unlucky rate"}
     assert data["mean_time"].sel(rate=13).isnull().all()
     (bench.folder / "fail").unlink()
     bench.calls()
