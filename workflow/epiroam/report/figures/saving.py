@@ -3,7 +3,8 @@
 import base64
 import io
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
@@ -83,5 +84,21 @@ def _lay_out(figure: Figure) -> None:
 
 def _saved(figure: Figure, ending: str, dpi: int) -> bytes:
     buffer = io.BytesIO()
-    figure.savefig(buffer, format=ending, dpi=dpi, metadata=_METADATA[ending])
+    with _fonts_without_layout() if ending == "pdf" else nullcontext():
+        figure.savefig(buffer, format=ending, dpi=dpi, metadata=_METADATA[ending])
     return buffer.getvalue()
+
+
+@contextmanager
+def _fonts_without_layout() -> Iterator[None]:
+    """A PDF places each glyph itself, yet cutting a font's layout tables down takes half of the time to save one.
+
+    Matplotlib has no option to drop them, so they are added to what fontTools drops by default.
+    """
+    dropped = getattr(import_module("fontTools.subset").Options, "_drop_tables_default", [])
+    count = len(dropped)
+    dropped += ["GDEF", "GPOS", "GSUB", "MATH", "kern"]
+    try:
+        yield
+    finally:
+        del dropped[count:]
