@@ -95,6 +95,7 @@ def test_deleted_output_and_damaged_fits_come_back(copy, undrawn):
     assert (copy.run()["fit"], fitted(copy)) == (1, [])
     (stored,) = fits_folder(copy.results).iterdir()
     stored.write_text(stored.read_text().replace("1", "2"))
+    assert f"{stored} is damaged" in copy.call("verify", copy.results)[1]
     (copy.results / "tracks/foxes/homes.csv").unlink()
     assert (copy.run()["fit"], len(fitted(copy))) == (1, 2)
     assert (copy.results / "tracks/foxes/fits.csv").read_bytes() == table

@@ -9,6 +9,7 @@ from epiroam.datasets.reading import check_dataset
 from epiroam.datasets.zarr_format import DATASET
 from epiroam.planning.jobs import RECEIPTS, WORK
 from epiroam.planning.receipts import Receipt, read_receipt
+from epiroam.planning.tracks import fits_folder
 from epiroam.report.archive.verify import Verdict
 from epiroam.store.container import SUFFIX, is_intact
 from epiroam.store.index import store_folder
@@ -27,6 +28,7 @@ def verify_folder(results: Path) -> Verdict:
                 verdict.problems.append(f"{path} is damaged: it does not match its checksum")
             verdict.files += 1
     verdict.notes += [f"Note: {path} was set aside." for path in sorted(store_folder(results).glob("*/*.damaged"))]
+    _check_fits(fits_folder(results), verdict)
     checked: set[Path] = set()
     for step in sorted(path.stem for path in (results / RECEIPTS).glob("*.json")):
         checked |= _check_step(results, step, verdict)
@@ -44,6 +46,15 @@ def verify_folder(results: Path) -> Verdict:
             f"Note: no checksum is kept of {names}{', …' * (len(others) > _SHOWN)} ({len(others):,} in all)."
         )
     return verdict
+
+
+def _check_fits(folder: Path, verdict: Verdict) -> None:
+    if folder.is_dir():
+        from epiroam.tracks.stored import stored_files
+
+        files = stored_files(folder)
+        verdict.files += len(files)
+        verdict.problems += [f"{path} is damaged: it does not match its checksum" for path in files if not files[path]]
 
 
 def _check_step(results: Path, step: str, verdict: Verdict) -> set[Path]:

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -23,7 +24,7 @@ from epiroam.tracks.options import METRES, Reading, time_zone
 from epiroam.tracks.positions import on_globe, read_coordinates
 from epiroam.tracks.projection import named_crs, to_degrees, to_plane
 
-Source = str | os.PathLike[str] | pd.DataFrame
+Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 
 _TITLE_NAMES = ("animalid", "animal", "ctn", "collarid", "deviceid", "productid")
 

@@ -36,12 +36,19 @@ def _name_for(content: bytes) -> str:
     return hashlib.sha256(content).hexdigest()[:20] + _SUFFIX
 
 
+def stored_files(folder: Path) -> dict[Path, bytes | None]:
+    """Each file is named after its content. A damaged one is None."""
+    contents = {path: path.read_bytes() for path in sorted(folder.glob(f"*{_SUFFIX}"))}
+    return {path: content if _name_for(content) == path.name else None for path, content in contents.items()}
+
+
 def _read(folder: Path) -> dict[str, str]:
-    """A file is named after its content, so a damaged one is seen, and what it held is fitted again."""
     lines: dict[str, str] = {}
-    for path in sorted(folder.glob(f"*{_SUFFIX}")):
-        if _name_for(content := path.read_bytes()) == path.name:
-            lines.update(line.split(" ", 1) for line in content.decode().splitlines())
+    for path, content in stored_files(folder).items():
+        if content is None:
+            path.unlink(missing_ok=True)
+        else:
+            lines.update(line.partition(" ")[::2] for line in content.decode().splitlines())
     return lines
 
 

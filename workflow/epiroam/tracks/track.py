@@ -55,7 +55,7 @@ class Track:
     @cached_property
     def spread(self) -> FloatArray:
         """The variances along the minor and the major axis of the fixes."""
-        return np.linalg.eigvalsh(self.series[1:3] @ self.series[1:3].T / len(self))
+        return np.linalg.eigvalsh(self.series[1:3] @ self.series[1:3].T / len(self)).astype(np.float64)
 
     @cached_property
     def series(self) -> FloatArray:
