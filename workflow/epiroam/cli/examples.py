@@ -52,7 +52,11 @@ def _files(config: Path, target: str) -> Iterator[tuple[str, bytes]]:
     if base:
         yield from _files(config.parent / base, renamed)
     for name in dict.fromkeys(_texts(tree)):
-        if os.path.isfile(config.parent / name):
+        if name.endswith(".py") and os.path.dirname(name):
+            # A model in a folder of its own comes with its helpers and data.
+            own = sorted(path for path in (config.parent / name).parent.iterdir() if path.is_file())
+            yield from ((str(path.relative_to(config.parent)), path.read_bytes()) for path in own)
+        elif os.path.isfile(config.parent / name):
             yield name, (config.parent / name).read_bytes()
 
 

@@ -38,7 +38,7 @@ def _write(export: Export, study: Study, dataset: Contents, folder: Path) -> Non
         place = [dataset[name].values[tuple(position[dim] for dim in dataset[name].dims)] for name in inputs]
         for column, method in enumerate(study.method_names):
             if statuses[index, column].startswith(status.DONE) and reported[column] >= set(export.observables):
-                stem = folder / (method if dataset.points == 1 else f"{index:0{digits}}-{method}")
+                stem = folder.absolute() / (method if dataset.points == 1 else f"{index:0{digits}}-{method}")
                 for path in export.write(point, {name: value[column] for name, value in values.items()}, stem):
                     rows.append([path.name, *place, method, statuses[index, column]])
     lines = (",".join(text_cell(cell) if isinstance(cell, str) else str(cell) for cell in row) for row in rows)
