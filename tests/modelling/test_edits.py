@@ -93,7 +93,7 @@ def test_a_revision_covers_code_but_neither_data_nor_a_moved_default(bench):
     model = write_model(bench.folder, body, TOP, rates_py="RATE = 2", a_txt="1")
     bench.write(a=own(x=1)).run()
     revision = json.loads(bench.dataset().attrs["model_versions"])["code sha256"]
-    edit(model, "name=\"m\",", f"name='m', revision='{revision}',")
+    edit(model, 'name="m",', f"name='m', revision='{revision}',")
     edit(model, '("x")', "('x')\n    k: float = parameter('k', default=1, added=True)")
     edit(model, "rates.RATE", "point.k * rates.RATE")
     write_files(bench.folder, rates_py="RATE = 1 + 1")
@@ -168,7 +168,9 @@ def test_the_archive_runs_by_itself_and_recomputes(bench):
     bench.write(a=own(x=1, table=str(bench.folder / "b.txt")) | {"model": "own/m.py"}).run()
     assert bench.call("archive", "-o", "a.zip")[0] == 0
     with zipfile.ZipFile("a.zip") as archive:
-        assert not any("private" in name or str(bench.folder).encode() in archive.read(name) for name in archive.namelist())
+        assert not any(
+            "private" in name or str(bench.folder).encode() in archive.read(name) for name in archive.namelist()
+        )
         archive.extractall("copy")
     (bench.folder / "b.txt").unlink()
     assert "1 recomputed result matched" in bench.call("verify", "a.zip", "--recompute", "1", "--model", "own/m.py")[1]

@@ -13,7 +13,7 @@ from epiroam.cli.checkout import DEFAULT_CONFIG
 from epiroam.cli.examples import STARTER, examples, write_example
 from epiroam.cli.fit import fit
 from epiroam.cli.lock import Lock
-from epiroam.cli.messages import FAILED, reported, say, warn
+from epiroam.cli.messages import FAILED, output_reserved, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
 from epiroam.cli.running import find_target
 from epiroam.cli.running import run as run_workflow
@@ -112,8 +112,10 @@ def plan(
     as_json: AsJson = False,
 ) -> None:
     """Show what is stored, what is missing, and its estimated cost. Computes nothing."""
-    project, folder = _load(config, results, overrides)
-    made = make_plan(project, folder, site_finder(find_target(cores, profile, Passed()), project.settings.cluster)())
+    with output_reserved():
+        project, folder = _load(config, results, overrides)
+        site = site_finder(find_target(cores, profile, Passed()), project.settings.cluster)()
+        made = make_plan(project, folder, site)
     summary = plan_summary(project, made)
     say(json.dumps(summary, indent=2) if as_json else plan_table(summary) + "\n")
     announce(project, made, warn if as_json else say)
@@ -129,7 +131,8 @@ def status(
     """Show what is done, failed and missing, the jobs that run and wait, and the time left. Works during a run."""
     from epiroam.cli.status import status_summary, status_text
 
-    summary = status_summary(*_load(config, results, overrides))
+    with output_reserved():
+        summary = status_summary(*_load(config, results, overrides))
     say(json.dumps(summary, indent=2) if as_json else status_text(summary))
 
 

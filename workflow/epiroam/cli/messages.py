@@ -1,10 +1,11 @@
 """Errors as one-line messages with an exit status."""
 
 import errno
+import os
 import signal
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, redirect_stdout
 from typing import TextIO
 
 from epiroam.common.errors import BadInput, Failure
@@ -29,6 +30,24 @@ def say(text: str, stream: TextIO | None = None) -> None:
 
 def warn(text: str) -> None:
     say(text, sys.stderr)
+
+
+@contextmanager
+def output_reserved() -> Iterator[None]:
+    """Send to standard error what a user's model prints meanwhile, also from compiled code or another program."""
+    import ctypes
+
+    sys.stdout.flush()
+    kept = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    finally:
+        sys.stdout.flush()
+        ctypes.CDLL(None).fflush(None)
+        os.dup2(kept, 1)
+        os.close(kept)
 
 
 @contextmanager

@@ -18,6 +18,8 @@ def announce(project: Project, plan: Plan, say: Callable[[str], None]) -> None:
         say(f"Note: {notice}.")
     for path in plan.damaged:
         say(f"Warning: {path} is damaged (it does not match its checksum); what it held will be recomputed.")
+    for name in plan.edited[:_REASONS]:
+        say(f"Note: {name} has changed, so the work that rests on it is not used.")
     for name, tally in plan.tallies.items():
         for reason, count in tally.skipped.most_common(_REASONS):
             say(f"{name}: {counted(count, 'result')} skipped: {reason}")

@@ -66,7 +66,8 @@ def write_zip(
         archive.comment = comment
         for name, content in members:
             entry = zipfile.ZipInfo(name)
-            entry.create_system, entry.external_attr = 3, 0o100644 << 16
+            is_program = isinstance(content, Path) and content.stat().st_mode & 0o100
+            entry.create_system, entry.external_attr = 3, (0o100755 if is_program else 0o100644) << 16
             entry.compress_type = zipfile.ZIP_DEFLATED if pack(name) else zipfile.ZIP_STORED
             entry.file_size = content.stat().st_size if isinstance(content, Path) else len(content)
             source = content.open("rb") if isinstance(content, Path) else io.BytesIO(content)

@@ -137,6 +137,7 @@ def _resolve(
             str(document.beside(folder, entry.model)) if is_model_file(entry.model) else entry.model
         )
         space = space_of(loaded.model)
+        _refuse_shared_revision(loaded, earlier)
     offered = [method.name for method in loaded.model.methods]
     with at("methods"):
         what = f"method {{}} of {loaded.model.name}"
@@ -159,6 +160,17 @@ def _resolve(
     units = entry.units.model_dump()
     study = Study(name, loaded, methods, grid, times, seed, replicates, precision, entry.keep_samples, units, sampling)
     return with_questions(study, entry)
+
+
+def _refuse_shared_revision(loaded: Loaded, earlier: list[Study]) -> None:
+    """A variant that was copied with its revision would be handed the original's results."""
+    for study in earlier if loaded.model.revision is not None else ():
+        other = study.loaded
+        if (other.model.name, other.code_hash) == (
+            loaded.model.name,
+            loaded.code_hash,
+        ) and other.origin != loaded.origin:
+            raise ValueError(f"this model has the same name and revision as that of the study {study.name}; change one")
 
 
 def _precision(entry: schema.Study, loaded: Loaded, methods: list[str], has_times: bool) -> Precision | None:

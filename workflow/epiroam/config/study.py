@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any
 
 from epiroam.config.grid import LABEL, Grid
 from epiroam.config.points import Conflict, space_of
 from epiroam.config.sampling import Sampling, Target
 from epiroam.modelling.file import NO_FILE, File
-from epiroam.modelling.frozen import freeze_model, thaw_model
+from epiroam.modelling.frozen import files_to_copy, freeze_model, thaw_model
 from epiroam.modelling.interface import Method
 from epiroam.modelling.registry import Loaded
 from epiroam.models import Parameters
@@ -56,6 +57,14 @@ class Study:
             except Conflict as conflict:
                 yield conflict
 
+    @property
+    def files(self) -> dict[str, str]:
+        """The digests, by path, of the files that its points name."""
+        return {found[0]: found[1] for found in self.grid.files.values()}
+
+    def files_to_copy(self) -> dict[str, str]:
+        return self.files | files_to_copy(freeze_model(self.loaded))
+
     def frozen(self) -> dict[str, Any]:
         """As JSON, for a manifest."""
         nested: dict[str, Any] = {"grid": vars(self.grid), "precision": self.precision and vars(self.precision)}
@@ -63,9 +72,9 @@ class Study:
         return vars(self) | nested | {"loaded": freeze_model(self.loaded)}
 
     @classmethod
-    def thawed(cls, frozen: dict[str, Any]) -> "Study":
+    def thawed(cls, frozen: dict[str, Any], copies: Path | None = None) -> "Study":
         nested: dict[str, Any] = {
-            "loaded": thaw_model(frozen["loaded"]),
+            "loaded": thaw_model(frozen["loaded"], copies),
             "grid": Grid(**frozen["grid"]),
             "times": tuple(frozen["times"]),
             "precision": frozen["precision"] and Precision(**frozen["precision"]),

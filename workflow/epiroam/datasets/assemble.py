@@ -1,9 +1,10 @@
 """Assemble a study's dataset from the store."""
 
 import json
+import os
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import IO
+from typing import IO, Any
 
 from epiroam._version import __version__
 from epiroam.common.errors import Failure
@@ -14,6 +15,8 @@ from epiroam.datasets.bulk import Bulk
 from epiroam.datasets.collector import Collector
 from epiroam.datasets.contents import Contents
 from epiroam.datasets.coordinates import Coordinates
+from epiroam.modelling.inputs import path_of
+from epiroam.modelling.parameters import file_parameters
 from epiroam.modelling.runner import failure_reason, join_samples
 from epiroam.models import Parameters, Result
 from epiroam.planning.demand import Demand
@@ -56,7 +59,9 @@ class Assembly:
                     self._add_replicates(demand, point, index, column)
         self.seconds += sum(bulk.copy(reader, collector) for bulk in self._bulks.values())
         dataset = collector.contents(study.grid.sizes, study.times, study.units)
-        self.dataset = Contents(dataset.data_vars, dataset.coords | coordinates.variables(), _attributes(study))
+        self.dataset = Contents(
+            dataset.data_vars, dataset.coords | coordinates.variables(), _attributes(study) | _sources(study, reader)
+        )
 
     def _add_unit(self, demand: Demand, point: Parameters, index: int, column: int) -> None:
         key = demand.keys.key(point)
@@ -113,6 +118,23 @@ def _attributes(study: Study) -> dict[str, object]:
         "model_versions": json.dumps(study.loaded.versions),
         "epiroam_version": __version__,
     }
+
+
+def _sources(study: Study, reader: Reader) -> dict[str, object]:
+    """The files that the results rest on, by digest, with no path of this machine."""
+    grid, found = study.grid, {}
+    columns: dict[str, Any] = {name: [value] for name, value in grid.fixed.items()} | grid.axes | grid.cases
+    files = {
+        name: {label: grid.files[label][1] for label in columns[name] if label in grid.files}
+        for name in file_parameters(study.loaded.model.parameters)
+    }
+    if files := {name: digests for name, digests in files.items() if digests}:
+        found["file_digests"] = json.dumps(files)
+    if near := {name: digest for name, digest in study.loaded.inputs.items() if not os.path.isabs(path_of(name))}:
+        found["model_inputs"] = json.dumps(near)
+    if study.loaded.home and (versions := reader.numpy_versions()):
+        found["numpy_versions"] = " ".join(versions)
+    return dict(found)
 
 
 def _with_words(value: object) -> object:

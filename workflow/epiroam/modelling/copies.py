@@ -8,11 +8,13 @@ from collections.abc import Collection, Iterable, Mapping
 from itertools import islice
 from pathlib import Path
 
-from epiroam.common.files import checksum, replacing
+from epiroam.common.files import replacing
+from epiroam.modelling.digests import content_digest
 from epiroam.modelling.inputs import LEVELS_UP, is_within
 
 # A larger file is not copied. A job that finds it edited fails, and says so.
 LARGEST_BYTES = 2**30
+_SMALL_BYTES = 2**26
 _MOST_NEIGHBOURS = 5000
 
 
@@ -21,15 +23,16 @@ def copy_path(copies: Path, path: str, digest: str) -> Path:
     return copies / digest[:32] / os.path.basename(path)
 
 
-def keep_copies(copies: Path, files: Mapping[str, str]) -> None:
+def keep_copies(copies: Path, files: Mapping[str, str], small_only: bool = False) -> None:
     """Copy each path that still has its digest."""
+    largest = min(LARGEST_BYTES, _SMALL_BYTES) if small_only else LARGEST_BYTES
     for path, digest in files.items():
         target = copy_path(copies, path, digest)
-        if target.exists() or not os.access(path, os.R_OK) or os.path.getsize(path) > LARGEST_BYTES:
+        if target.exists() or not os.access(path, os.R_OK) or os.path.getsize(path) > largest:
             continue
         with contextlib.suppress(ValueError), replacing(target) as fresh:
             shutil.copy(path, fresh)
-            if checksum(fresh) != digest:
+            if content_digest(path) != digest:
                 raise ValueError
 
 

@@ -5,6 +5,7 @@ the model again among frozen copies, and repeats the call.
 """
 
 import functools
+import json
 import os
 from collections.abc import Iterable
 from dataclasses import replace
@@ -25,6 +26,8 @@ from epiroam.modelling.sources import source_of
 Frozen = dict[str, Any]
 
 _GUESSED_BYTES = 2**26
+# A job of many steps loads each model once.
+_thawed: dict[str, "_Thawing"] = {}
 
 
 def freeze_model(loaded: Loaded, guess: bool = False) -> Frozen:
@@ -66,7 +69,9 @@ def _absolute(frozen: Frozen, name: str) -> str:
 
 def thaw_model(frozen: Frozen, copies: Path | None = None) -> Loaded:
     """`copies` is the folder of frozen copies. Without it, a call that meets an edited input fails."""
-    thawing = _Thawing(frozen, copies)
+    key = json.dumps([frozen, str(copies)])
+    if not (thawing := _thawed.get(key)) or not thawing.is_current():
+        thawing = _thawed[key] = _Thawing(frozen, copies)
     loaded = thawing.current
     if not loaded.home and not file_parameters(loaded.model.parameters):
         return loaded
@@ -92,6 +97,10 @@ class _Thawing:
         else:
             self._load(self._edited(frozen["certain"]))
         self._files = file_parameters(self.current.model.parameters)
+
+    def is_current(self) -> bool:
+        home = self.current.home
+        return bool(home and self.current.source and not self._restored and home.is_current())
 
     def _edited(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if digest_of(name, self._frozen["folder"]) != self._frozen["inputs"][name]]

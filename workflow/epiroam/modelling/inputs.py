@@ -37,6 +37,11 @@ def path_of(name: str) -> str:
     return name.partition(":")[2]
 
 
+def add_inputs(inputs: Inputs, more: Inputs) -> None:
+    for name, digest in more.items():
+        inputs[name] = digest if inputs.get(name, digest) == digest else CHANGED
+
+
 def is_within(path: str, folder: str) -> bool:
     return path == folder or path.startswith(folder.rstrip("/") + "/")
 

@@ -43,8 +43,7 @@ def run_source(source: bytes, origin: str, folder: str) -> Loaded:
         raise ModelError(_load_failure(error, filename)) from error
     helpers = sorted(f"{name}={digest}" for name, digest in home.witness.reads.items() if name.startswith(CODE))
     identity = _identity(model, _hashed(outline.digest, *helpers) if helpers else outline.digest)
-    key = identity if helpers or model.revision is not None else whole
-    return Loaded(_settled(model, home, origin), origin, key, source, identity, whole, home)
+    return Loaded(_settled(model, home, origin), origin, identity, source, identity, whole, home)
 
 
 def load_installed(name: str) -> Loaded:

@@ -8,6 +8,7 @@ from importlib import import_module, metadata
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from epiroam.modelling.inputs import CODE, Inputs, add_inputs
 from epiroam.modelling.interface import Derived, Formula, Method, Model, Observable, Simulation
 
 if TYPE_CHECKING:
@@ -33,7 +34,7 @@ class Loaded:
     code_hash: str = ""
     text_hash: str = ""
     home: "Home | None" = None
-    inputs: dict[str, str] = field(default_factory=dict, compare=False)
+    inputs: Inputs = field(default_factory=dict, compare=False)
     # In a job, each folder in which it has been loaded.
     homes: list["Home"] = field(default_factory=list, compare=False)
 
@@ -54,10 +55,16 @@ class Loaded:
         return versions | ({"source sha256": self.text_hash, "code sha256": self.code_hash} if self.home else {})
 
     @property
-    def reads(self) -> dict[str, str]:
+    def reads(self) -> Inputs:
         """The digest of every input that what this process has computed so far may depend on."""
-        homes = self.homes or ([self.home] if self.home else [])
-        return {name: digest for home in homes for name, digest in home.reads.items()}
+        reads: Inputs = {}
+        for home in self.homes or ([self.home] if self.home else []):
+            add_inputs(reads, home.reads)
+        return reads
+
+    def counts(self, name: str) -> bool:
+        """Whether a change to this input makes results stale."""
+        return self.model.revision is None or not name.startswith(CODE)
 
     def method(self, name: str) -> Method:
         return next(method for method in self.model.methods if method.name == name)

@@ -12,6 +12,7 @@ from epiroam.modelling.inputs import (
     FILE,
     LISTING,
     Inputs,
+    add_inputs,
     digest_of,
     is_users,
     is_within,
@@ -68,7 +69,7 @@ class Witness:
             self.read(path)
 
     def found(self, name: str, digest: str) -> None:
-        self._found[name] = digest if self._found.get(name, digest) == digest else CHANGED
+        add_inputs(self._found, {name: digest})
 
     def end(self, parameters: Collection[str] = ()) -> Inputs:
         """The inputs since `begin`, less the files that are `parameters`. They count once they are given to `keep`."""
@@ -91,8 +92,7 @@ class Witness:
         return {name: digest for name, digest in found.items() if not self._lists_own_output(name)}
 
     def keep(self, inputs: Inputs) -> None:
-        for name, digest in inputs.items():
-            self.reads[name] = digest if self.reads.get(name, digest) == digest else CHANGED
+        add_inputs(self.reads, inputs)
 
     def _forget(self, name: str) -> None:
         if name not in self.certain:

@@ -7,7 +7,9 @@ from pathlib import Path
 from epiroam.common.errors import BadInput
 from epiroam.common.wording import duration
 from epiroam.config.load import Project
-from epiroam.config.study import freeze_model
+from epiroam.modelling.file import File
+from epiroam.modelling.frozen import Frozen, files_to_copy, freeze_model
+from epiroam.modelling.parameters import file_parameters
 from epiroam.planning.costs import estimate_costs
 from epiroam.planning.history import MOST_DOUBLINGS, History
 from epiroam.planning.jobs import Head, Job, Request
@@ -39,6 +41,8 @@ class Batches:
     waits: dict[str, list[str]] = field(default_factory=dict)
     seconds: dict[str, float] = field(default_factory=dict)
     unknown: dict[str, int] = field(default_factory=dict)
+    # The digests, by path, of the files to freeze for the jobs.
+    copies: dict[str, str] = field(default_factory=dict)
 
 
 def plan_batches(project: Project, results: Path, survey: Survey, site: Site, history: History) -> Batches:
@@ -60,8 +64,12 @@ def plan_batches(project: Project, results: Path, survey: Survey, site: Site, hi
         packs = pack(sections, job_seconds, site.cores)
     except ValueError as error:
         raise BadInput(f"{project.place('studies')}: {error}") from None
+    models = {section.loaded.origin: section.loaded for section in sections}
+    frozen = {origin: freeze_model(loaded, guess=True) for origin, loaded in models.items()}
+    made.copies = {path: digest for model in frozen.values() for path, digest in files_to_copy(model).items()}
     for batch in packs:
-        made.jobs.append(job := _job(batch, job_seconds, site, history))
+        model = frozen[batch.parts[0][0].section.loaded.origin]
+        made.jobs.append(job := _job(batch, model, job_seconds, site, history))
         studies = {name for names in {task.studies for task, _, _ in batch.parts} for name in names}
         for name in studies:
             made.waits[name].append(job.name)
@@ -87,7 +95,7 @@ def _refuse_too_long(
             )
 
 
-def _job(batch: Pack, job_seconds: float, site: Site, history: History) -> Job:
+def _job(batch: Pack, model: Frozen, job_seconds: float, site: Site, history: History) -> Job:
     numbers: dict[Section, int] = {}
     rows = []
     for task, start, stop in batch.parts:
@@ -99,8 +107,9 @@ def _job(batch: Pack, job_seconds: float, site: Site, history: History) -> Job:
         patience = max(_PATIENCE * batch.seconds, _LEAST_PATIENCE_SECONDS if site.cores else job_seconds)
     first = batch.parts[0][0].section
     patience *= _BUILT_IN_FACTOR if first.order.is_built_in and not batch.is_pilot else 1
+    values = (value for row in rows for value in row[-1]) if file_parameters(first.loaded.model.parameters) else ()
     manifest = BatchManifest(
-        model=freeze_model(first.loaded),
+        model=model,
         model_name=first.loaded.model.name,
         parameters=list(first.loaded.model.parameters.model_fields),
         methods=[section.order for section in numbers],
@@ -108,6 +117,7 @@ def _job(batch: Pack, job_seconds: float, site: Site, history: History) -> Job:
         reads=sorted({name for task, _, _ in batch.parts for name in task.reads}),
         patience=patience,
         most_minutes=site.minutes,
+        files={str(value): value.digest for value in values if isinstance(value, File)},
     )
     subjects = sorted({section.order.subject for section in numbers})
     evaluations = sum(stop - start for _, start, stop in batch.parts)

@@ -11,7 +11,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from epiroam.common.files import write_whole
-from epiroam.modelling.inputs import CODE, DEFAULT, Inputs, guessed_names
+from epiroam.modelling.inputs import DEFAULT, LISTING, Inputs, guessed_names, path_of
 from epiroam.modelling.registry import Loaded
 from epiroam.modelling.sources import source_of, text_hash
 from epiroam.planning.jobs import MANIFESTS
@@ -21,13 +21,14 @@ from epiroam.store.provenance import Provenance, read_provenance
 
 class Edition:
     """`loaded` is the model with the hash that this store knows it by, and `scope` tells it from one with the same
-    keys and other inputs. `stale` names the inputs that keep some of its stored work from being used."""
+    keys and other inputs."""
 
     def __init__(self, loaded: Loaded, results: Path) -> None:
         self.loaded, self._results, self._model = loaded, results, loaded.model.name
         self._records: dict[str, Provenance | None] = {}
         self.scope = ""
-        self.stale: set[str] = set()
+        self._stale: set[str] = set()
+        self._current: set[str] = set()
         if not (home := loaded.home):
             return
         self.scope = repr((home.folder, sorted(home.at_load.items()), home.defaults))
@@ -36,7 +37,10 @@ class Edition:
         key = self._key([record for record in records if record])
         own = [record for record in records if record and record.key == key]
         recorded = {name for record in own for name in record.inputs if not name.startswith(DEFAULT)}
-        self._trusts_unrecorded &= not any(map(self._counts, recorded))
+        # Work from before a parameter was added holds at its first default, and so is in doubt if that has moved.
+        moved = {name for name, now in home.defaults.items() for record in own if record.inputs.get(name, now) != now}
+        self._required = {*home.at_load, *moved}
+        self._trusts_unrecorded &= not moved and not any(map(loaded.counts, recorded))
         self.loaded = replace(loaded, source_hash=key, inputs=self._digests(recorded))
 
     def _record(self, batch: str) -> Provenance | None:
@@ -72,12 +76,17 @@ class Edition:
             return False
         # A later addition that has been taken out again has no default to differ.
         edited = {name for name, digest in record.inputs.items() if home.digest(name) not in (digest, None)}
-        stale = set(filter(self._counts, edited | (home.at_load.keys() - record.inputs.keys())))
-        self.stale |= stale
+        stale = set(filter(self.loaded.counts, edited | (self._required - record.inputs.keys())))
+        self._stale |= stale
+        self._current.update(() if stale else record.inputs)
         return not stale
 
-    def _counts(self, name: str) -> bool:
-        return self.loaded.model.revision is None or not name.startswith(CODE)
+    @property
+    def edited(self) -> list[str]:
+        """In words, the inputs that have changed since all the stored work that read them."""
+        words = {DEFAULT: "the default of ", LISTING: "the list of "}
+        names = sorted(self._stale - self._current)
+        return [words.get(name.removesuffix(path_of(name)), "") + path_of(name) for name in names]
 
     def as_used(self, batches: set[str]) -> Loaded:
         """The model with the inputs of these files alone."""

@@ -64,6 +64,8 @@ class BatchManifest:
     reads: list[str]
     patience: float
     most_minutes: int | None
+    # The digest of each file that a point names, by its path.
+    files: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -112,6 +114,8 @@ class ReportEntry:
     figures: list[dict[str, Any]] | None
     model: FrozenModel
     steps: dict[str, str]
+    # The digest of each file that its points name, by its path.
+    files: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)

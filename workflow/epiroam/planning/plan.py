@@ -1,11 +1,12 @@
 """Plan a round: every job that a config still needs. It writes nothing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from epiroam.config.load import Project
 from epiroam.planning.batches import plan_batches
 from epiroam.planning.bundling import bundle
+from epiroam.planning.editions import Edition
 from epiroam.planning.history import History
 from epiroam.planning.jobs import Head, Job
 from epiroam.planning.ledger import Ledger
@@ -46,6 +47,14 @@ class Plan:
     batches: list[Job]
     products: list[Job]
     end: Job
+    editions: list[Edition]
+    # The digests, by path, of the files to freeze for the jobs.
+    copies: dict[str, str]
+
+    @property
+    def edited(self) -> list[str]:
+        """The inputs whose change has made work stale."""
+        return [name for edition in self.editions for name in edition.edited] if self.missing else []
 
     @property
     def jobs(self) -> list[Job]:
@@ -72,13 +81,14 @@ def make_plan(
     survey = Survey(project, results, history.failures, wants, damaged)
     batches = plan_batches(project, results, survey, site, history)
 
+    studies = [survey.as_used(study) for study in project.studies]
     audit, steps = Audit(results, history.run), {}
     for step in (fits := tracks_steps(project)):
         audit.add(step)
-    for study in project.studies:
+    for study in studies:
         steps[study.name] = study_steps(project, study, survey.tallies[study.name], batches.waits[study.name])
         for step in steps[study.name]:
-            audit.add(step, study.loaded.model.name)
+            audit.add(step, study.loaded)
             batches.seconds[study.name] += step.seconds if batches.waits[study.name] else 0
     if audit.damaged:
         return make_plan(project, results, site, history, survey.wants, damaged | audit.damaged)
@@ -87,7 +97,7 @@ def make_plan(
         if len(project.waiting) < len(waiting):
             return make_plan(project, results, site, history, survey.wants, damaged)
     stuck = [] if audit.pending else [entry.name for entry in project.waiting]
-    report = report_step(project, steps, fits)
+    report = report_step(replace(project, studies=studies), steps, fits)
     if stuck or not project.waiting:
         audit.add(report)
 
@@ -105,11 +115,13 @@ def make_plan(
         tallies=survey.tallies,
         study_seconds=batches.seconds,
         unknown=batches.unknown,
-        damaged=[path for index in survey.indexes.values() for path in index.damaged],
+        damaged=list(dict.fromkeys(path for index in survey.indexes.values() for path in index.damaged)),
         restamps=audit.restamps,
         steps=[*fits, *(step for own in steps.values() for step in own), report],
         pending=pending,
         batches=batches.jobs,
         products=products,
+        editions=list(survey.editions.values()),
+        copies=batches.copies | {path: digest for study in studies for path, digest in study.files_to_copy().items()},
         end=Job.of("round", "all", Head(names, request=site.request(1500, 4000)), None, history.round_name),
     )

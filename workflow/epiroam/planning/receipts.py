@@ -37,6 +37,8 @@ class Receipt:
     files: dict[str, str] = field(default_factory=dict)
     stamps: dict[str, str] = field(default_factory=dict)
     failures: list[str] = field(default_factory=list)
+    # What a user's model read during the step, beyond the inputs in its order.
+    inputs: dict[str, str] = field(default_factory=dict)
 
     def list_files(self, results: Path, products: Iterable[Path], sources: Iterable[Path] = ()) -> None:
         written = [file for path in products for file in files_under(path)]

@@ -69,6 +69,7 @@ class Rounds:
         is_blameless = any(outcome.is_blameless for _, outcome in ended)
         if self.plan.jobs and self._tries[self._standing()] >= (_BLAMELESS_TRIES if is_blameless else _TRIES):
             causes = [cause for job, outcome in ended if (cause := self._cause(job, outcome))]
+            causes += [f"{name} keeps changing while the model reads it" for name in self.plan.edited]
             raise Failure(_listed(causes or otherwise or ["the jobs ended, and left the same work to do"]))
         self._prepare()
 

@@ -7,7 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from epiroam.config.load import Project
-from epiroam.config.study import Study, freeze_model
+from epiroam.config.study import Study
+from epiroam.modelling.frozen import freeze_model
+from epiroam.modelling.inputs import digest_of
+from epiroam.modelling.registry import Loaded
 from epiroam.planning.jobs import as_json, short_hash
 from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportEntry, ReportOrder, Step, TracksEntry
 from epiroam.planning.receipts import REPORT_STEP, Receipt, read_receipt, stamp_of
@@ -61,6 +64,7 @@ def report_step(project: Project, steps: dict[str, list[Step]], fits: list[Step]
             project.figures[study.name],
             freeze_model(study.loaded),
             {step.name: step.digest for step in steps[study.name]},
+            study.files,
         )
         for study in project.studies
     ]
@@ -102,12 +106,15 @@ class Audit:
     damaged: set[Path] = field(default_factory=set)
     _intact: set[Path] = field(default_factory=set)
 
-    def add(self, step: Step, model: str = "") -> None:
-        """Steps come in order. A step that reads the store names its `model`."""
+    def add(self, step: Step, loaded: Loaded | None = None) -> None:
+        """Steps come in order. A study's step comes with its model."""
+        model, home = (loaded.model.name, loaded.home) if loaded else ("", None)
         after = [name for name in step.after if name in self.pending]
         receipt = None if after or step.jobs else read_receipt(self.results, step.name, Receipt)
         sources = [batch_path(self.results, model, batch) for batch in step.sources]
         holds = receipt is not None and receipt.holds_for(self.results, step.digest, self.run)
+        if receipt and home:
+            holds &= all(digest_of(name, home.folder) == digest for name, digest in receipt.inputs.items())
         if receipt is None or not holds or not self._was_made_from(step, receipt, sources):
             self.pending[step.name] = step
 

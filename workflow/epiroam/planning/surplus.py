@@ -27,10 +27,7 @@ class Surplus:
 def find_surplus(projects: Sequence[Project], results: Path) -> list[Surplus]:
     """A block of replicates stays whole if any of it is needed. A study that waits may need anything of its model's."""
     spared = {entry.outline.loaded.model.name for project in projects for entry in project.waiting}
-    wanted: dict[bytes, int] = {}
-    for project in projects:
-        for key, count in Survey(project, results).wanted.items():
-            wanted[key] = max(count, wanted.get(key, 0))
+    surveys = [Survey(project, results) for project in projects]
     found = [Surplus(path, [], 0, 0) for path in sorted(store_folder(results).glob(f"*/*{SUFFIX}.damaged"))]
     for path in sorted(store_folder(results).glob(f"*/[!.]*{SUFFIX}")):
         try:
@@ -41,6 +38,9 @@ def find_surplus(projects: Sequence[Project], results: Path) -> list[Surplus]:
             continue
         if path.parent.name in spared:
             continue
+        batch = path.name.removesuffix(SUFFIX)
+        asked = [counts for survey in surveys for counts in survey.wanted_of(path.parent.name, batch)]
+        wanted = {key: max((counts.get(key, 0) for counts in asked), default=0) for key, _, _ in rows}
         keep = [row for row, (key, start, _) in enumerate(rows) if start < wanted.get(key, 0)]
         if len(keep) < len(rows):
             evaluations = sum(stop - start for key, start, stop in rows if start >= wanted.get(key, 0))

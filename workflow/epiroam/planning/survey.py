@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +13,7 @@ from epiroam.config.load import Project
 from epiroam.config.study import Study
 from epiroam.modelling.runner import failure_reason
 from epiroam.planning.demand import Demand
+from epiroam.planning.editions import Edition
 from epiroam.planning.jobs import Failed, short_hash
 from epiroam.planning.manifests import MethodOrder
 from epiroam.planning.tasks import Section, Task
@@ -60,26 +61,44 @@ class Survey:
         self.tallies: dict[str, Tally] = {}
         self.wants = {} if known is None else known
         # For each key that is asked for, the count so far, and the tasks that will supply it.
-        self.wanted: dict[bytes, int] = {}
+        self._wanted: dict[bytes, int] = {}
         self._planned: dict[bytes, tuple[Task, ...]] = {}
+        # The same two for each scope, since models that differ in their inputs alone have the same keys.
+        self._scopes: dict[str, tuple[dict[bytes, int], dict[bytes, tuple[Task, ...]]]] = {}
         self._failures = {bytes.fromhex(key): failed for key, failed in (failures or {}).items()}
         self.total = self.missing = self.failed = 0
+        models = {study.loaded.origin: study.loaded for study in project.studies}
+        self.editions = {origin: Edition(loaded, results) for origin, loaded in models.items()}
         keys: dict[str, list[bytes]] = {}
         for study in project.studies:
-            if study.name not in self.wants or self.wants[study.name].study is not study:
+            wants, loaded = self.wants.get(study.name), self.editions[study.loaded.origin].loaded
+            if not wants or wants.given is not study or wants.study.loaded.source_hash != loaded.source_hash:
                 with _placed(project, study):
-                    self.wants[study.name] = Wants(study)
-            keys.setdefault(study.loaded.model.name, []).extend(self.wants[study.name].all_keys())
-        self.indexes = {model: survey_index(results, model, own, damaged) for model, own in keys.items()}
+                    wants = self.wants[study.name] = Wants(study, loaded)
+            keys.setdefault(loaded.origin, []).extend(wants.all_keys())
+        self.indexes = {
+            origin: survey_index(results, models[origin].model.name, own, damaged, self.editions[origin].admits)
+            for origin, own in keys.items()
+        }
         for study in project.studies:
             with _placed(project, study):
                 self._survey(self.wants[study.name], project.settings.studies[study.name].timeout)
 
+    def wanted_of(self, model: str, batch: str) -> list[dict[bytes, int]]:
+        """The counts that are asked for by key, of each edition that may use this store file."""
+        editions = (edition for edition in self.editions.values() if edition.loaded.model.name == model)
+        return [self._scopes[edition.scope][0] for edition in editions if edition.admits(batch)]
+
+    def as_used(self, study: Study) -> Study:
+        """With the inputs that its stored work has read."""
+        return replace(study, loaded=self.editions[study.loaded.origin].as_used(self.tallies[study.name].batches))
+
     def _survey(self, wants: Wants, timeout: float | None) -> None:
         tally = self.tallies[wants.study.name] = Tally(skipped=wants.skipped)
-        index = self.indexes[wants.study.loaded.model.name]
+        edition, index = self.editions[wants.study.loaded.origin], self.indexes[wants.study.loaded.origin]
+        self._wanted, self._planned = self._scopes.setdefault(edition.scope, ({}, {}))
         for ask in wants.asks:
-            section = _section(wants.study, ask.demand, timeout)
+            section = _section(replace(wants.study, loaded=edition.loaded), ask.demand, timeout)
             self.sections.append(section)
             for key, values in zip(ask.keys, ask.values, strict=True):
                 if (lack := self._lack(ask.demand, section, key, index, tally)) is not None:
@@ -94,7 +113,7 @@ class Survey:
         used, gaps = cover(index.blocks(key), record.stop if record else count)
         is_settled = not gaps and (record is not None or demand.precision is None)
         if demand.precision:
-            self.wanted[demand.stopping_key(key)] = count
+            self._wanted[demand.stopping_key(key)] = count
         if record and is_settled:
             count = record.stop
             tally.batches.add(record.batch)
@@ -102,9 +121,9 @@ class Survey:
             used, gaps = cover(index.blocks(key), count)
         for block in used:
             tally.batches.add(block.batch)
-        before = self.wanted.get(key, 0)
+        before = self._wanted.get(key, 0)
         if count > before:
-            self.wanted[key] = count
+            self._wanted[key] = count
             self.total += count - before
         tally.total += count
         if not demand.deterministic:

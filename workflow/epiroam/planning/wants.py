@@ -1,13 +1,14 @@
 """The keys that a study asks for. They do not depend on the store, so a run works them out once."""
 
 from collections import Counter
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from epiroam.common.errors import BadInput
 from epiroam.common.wording import reason_kind
 from epiroam.config.points import Conflict
 from epiroam.config.study import Study
+from epiroam.modelling.registry import Loaded
 from epiroam.models import Parameters
 from epiroam.planning.demand import Demand
 
@@ -22,8 +23,10 @@ class Ask:
 
 
 class Wants:
-    def __init__(self, study: Study) -> None:
-        self.study = study
+    def __init__(self, given: Study, loaded: Loaded) -> None:
+        """`loaded` is the study's model as the store knows it."""
+        self.given = given
+        self.study = study = replace(given, loaded=loaded)
         self.skipped: Counter[str] = Counter()
         self._names = list(study.loaded.model.parameters.model_fields)
         demands = [Demand(study, method) for method in study.methods]

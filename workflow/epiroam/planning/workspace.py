@@ -5,7 +5,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from epiroam.common.files import PARTIAL, remove
-from epiroam.planning.jobs import CHECKED, LOGS, MANIFESTS, MARKERS, OUTCOMES, RECEIPTS
+from epiroam.modelling.copies import keep_copies
+from epiroam.planning.jobs import CHECKED, COPIES, LOGS, MANIFESTS, MARKERS, OUTCOMES, RECEIPTS
 from epiroam.planning.plan import Plan
 from epiroam.planning.receipts import REPORT_STEP, discard_output, restamp, void_receipt
 from epiroam.store.index import set_aside
@@ -35,12 +36,16 @@ def prepare(plan: Plan) -> None:
             discard_output(plan.results, f"{kind}.{name}")
     for path in plan.damaged:
         set_aside(path)
+    for edition in plan.editions:
+        edition.remember()
+    if plan.jobs:
+        keep_copies(plan.results / COPIES, plan.copies, small_only=not plan.batches)
     write_manifests(plan)
 
 
 def clear_earlier_runs(results: Path) -> None:
     """Without its manifest, a job that outlived its run cannot replace any output."""
-    for folder in (MANIFESTS, MARKERS, OUTCOMES, LOGS):
+    for folder in (MANIFESTS, COPIES, MARKERS, OUTCOMES, LOGS):
         remove(results / folder)
     for path in (results / RECEIPTS).glob("*"):
         if path.suffix not in (".json", ".void") or path.is_dir():
@@ -54,7 +59,7 @@ def clear_earlier_runs(results: Path) -> None:
 
 def clear_finished_run(results: Path) -> None:
     """Clusters limit the number of files. Only the logs that say something stay."""
-    for folder in (MANIFESTS, MARKERS, OUTCOMES):
+    for folder in (MANIFESTS, COPIES, MARKERS, OUTCOMES):
         remove(results / folder)
     for path in (results / LOGS).glob("*.log"):
         if not path.stat().st_size:

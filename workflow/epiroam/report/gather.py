@@ -4,8 +4,8 @@ import base64
 from pathlib import Path
 from typing import Any
 
-from epiroam.config.study import thaw_model
-from epiroam.planning.jobs import PREVIEWS
+from epiroam.modelling.frozen import thaw_model
+from epiroam.planning.jobs import COPIES, PREVIEWS
 from epiroam.planning.manifests import ReportEntry, ReportOrder
 from epiroam.planning.receipts import DatasetReceipt, FiguresReceipt, required_receipt
 from epiroam.report import agreement
@@ -53,7 +53,7 @@ def _rows(studies: list[dict[str, Any]], key: str) -> list[dict[str, Any]]:
 def _claims(results: Path, entries: list[ReportEntry]) -> list[dict[str, Any]]:
     rows: list[dict[str, Any]] = []
     for origin, frozen in {entry.model["origin"]: entry.model for entry in entries}.items():
-        if (model := thaw_model(frozen).model).claims:
+        if (model := thaw_model(frozen, results.absolute() / COPIES).model).claims:
             from epiroam.datasets.reading import open_lazily
             from epiroam.report.claims import check_claims
 

@@ -4,12 +4,17 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from epiroam.common.errors import Failure
 from epiroam.common.files import replacing, write_whole
-from epiroam.config.study import Study, thaw_model
+from epiroam.config.study import Study
+from epiroam.modelling.frozen import thaw_model
+from epiroam.modelling.inputs import CHANGED, DEFAULT, Inputs, path_of
+from epiroam.modelling.registry import Loaded
 from epiroam.planning import jobs
 from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportOrder, Step, TracksOrder, parsed
 from epiroam.planning.receipts import DatasetReceipt, FiguresReceipt, Receipt, ReportReceipt
 from epiroam.store.index import batch_path, batches_of
+from epiroam.store.provenance import joint_provenance
 
 FIGURES = "figures"
 
@@ -22,6 +27,10 @@ class Setting:
     confirm: Callable[[], object] = lambda: None
     is_peek: bool = False
 
+    @property
+    def copies(self) -> Path:
+        return self.results.absolute() / jobs.COPIES
+
 
 def fit_tracks(step: Step, setting: Setting) -> Receipt:
     from epiroam.report.tracks.stage import take_step
@@ -33,18 +42,28 @@ def assemble_study(step: Step, setting: Setting) -> Receipt:
     from epiroam.report.products import write_products
     from epiroam.store.reader import Reader
 
-    results, study = setting.results, Study.thawed(parsed(DatasetOrder, step.order).study)
+    results, study = setting.results, Study.thawed(parsed(DatasetOrder, step.order).study, setting.copies)
     model, failures = study.loaded.model.name, dict(step.failures)
     for outcome in filter(None, (jobs.read_outcome(results, job) for job in step.jobs)):
         failures |= {key: failed.joined(failures.get(key)) for key, failed in outcome.failures.items()}
     reasons = {bytes.fromhex(key): failed.reason for key, failed in failures.items()}
     batches = sorted({*step.sources, *batches_of(results, model, set(map(jobs.batch_of, step.jobs)))})
+    if study.loaded.home:
+        joint = joint_provenance(results, model, batches)
+        if mixed := [name for name, digest in joint.inputs.items() if digest == CHANGED and study.loaded.counts(name)]:
+            raise Failure(f"{path_of(mixed[0])} changed while the model was reading it")
     reader, folder = Reader(results, model, batches), results / study.name
     made = write_products(study, reader, reasons, folder, pending=setting.is_peek, confirm=setting.confirm)
     failed = made.digest["counts"]["failed"]
     receipt = DatasetReceipt(summary=made.digest, seconds=made.seconds, failures=[f"{failed} failed"] if failed else [])
     receipt.list_files(results, made.paths, (batch_path(results, model, batch) for batch in batches))
+    receipt.inputs = _late_inputs(study.loaded)
     return receipt
+
+
+def _late_inputs(loaded: Loaded) -> Inputs:
+    reads = loaded.reads.items()
+    return {name: digest for name, digest in reads if name not in loaded.inputs and not name.startswith(DEFAULT)}
 
 
 def draw_study(step: Step, setting: Setting) -> Receipt:
@@ -58,10 +77,11 @@ def draw_study(step: Step, setting: Setting) -> Receipt:
             from epiroam.datasets.reading import open_lazily
             from epiroam.report.figures.render import render_figures
 
-            dataset, model = open_lazily(results / step.subject), thaw_model(order.model).model
+            dataset, loaded = open_lazily(results / step.subject), thaw_model(order.model, setting.copies)
             receipt.figures, receipt.failed = render_figures(
-                dataset, model, order.figures, order.style, folder, previews
+                dataset, loaded.model, order.figures, order.style, folder, previews
             )
+            receipt.inputs = _late_inputs(loaded)
         setting.confirm()
     receipt.failures = list(receipt.failed)
     receipt.list_files(results, targets)

@@ -26,6 +26,7 @@ from epiroam.running.stopwatch import Stopwatch
 from epiroam.running.worker import serve
 from epiroam.store.batch import Unit
 from epiroam.store.index import Index, set_aside
+from epiroam.store.provenance import joint_provenance
 
 _TICK_SECONDS, _NAP_SECONDS, _BEAT_SECONDS = 0.1, 0.01, 2.0
 # Less work than this is not worth another round.
@@ -64,6 +65,8 @@ class _Job:
             self._saver = Saver(results, manifest.model_name, jobs.batch_of(job))
         self._agenda = Agenda(manifest, stored, allowance.threads, self._head.is_pilot)
         self._stopwatch = Stopwatch(manifest)
+        # A precision rule's record rests on the replicates that it read, too.
+        self._provenance = joint_provenance(results, manifest.model_name, [*manifest.reads, *self._saver.batches])
         self._workers: list[Process] = []
         self._outcome = Outcome(threads=allowance.threads, failures=self._agenda.failures)
         self._outcome.evaluations = self._head.evaluations - sum(piece.stop - piece.start for piece in self._agenda)
@@ -87,13 +90,16 @@ class _Job:
                 for worker in list(self._workers):
                     self._watch(worker)
                 if self._saver.is_due:
-                    self._saver.save(self._stopwatch.notes())
+                    self._saver.save(self._notes())
             if self._failed_at and self._allowance.megabytes:
                 time.sleep(max(0.0, max(self._failed_at.values()) + _INNOCENT_SECONDS / 4 - time.monotonic()))
             return self._end()
         finally:
             for worker in self._workers:
                 worker.close()
+
+    def _notes(self) -> dict[str, Any]:
+        return self._stopwatch.notes() | self._provenance.notes()
 
     def _hand_out(self) -> bool:
         """Give each idle worker a lot. Returns whether any is busy."""
@@ -111,7 +117,7 @@ class _Job:
     def _reads(self) -> list[str]:
         """A precision rule that starts again reads what it has computed so far from the store."""
         if self._must_keep:
-            self._saver.save(self._stopwatch.notes(), keep=True)
+            self._saver.save(self._notes(), keep=True)
             self._must_keep = False
         return self._manifest.reads + self._saver.kept
 
@@ -128,6 +134,8 @@ class _Job:
             is_heard = True
             if kind == messages.DONE:
                 self._note_done(*content)
+            elif kind == messages.READ:
+                self._provenance.add(content[0])
             elif kind == messages.SETTLED:
                 self._note_settled(*content)
             elif kind == messages.FAILED:
@@ -231,13 +239,13 @@ class _Job:
                 if worker.lot and worker.shared[BEGAN] and not is_stopped:
                     self._note_overrun(worker)
         if is_stopped:
-            self._saver.save(self._stopwatch.notes())
+            self._saver.save(self._notes())
             for key, failed_at in self._failed_at.items():
                 if failed_at > time.monotonic() - 2 * _INNOCENT_SECONDS:
                     del outcome.failures[key]
             outcome.state, outcome.is_blameless, outcome.cause = "lost", True, "the job was told to stop"
             return outcome
-        self._saver.finish(self._stopwatch.notes())
+        self._saver.finish(self._notes())
         for worker in self._workers:
             worker.dismiss()
         outcome.state = "left" if is_unfinished else "complete"

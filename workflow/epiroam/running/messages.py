@@ -31,6 +31,7 @@ FAILED = 2  # the piece's place in its lot, start, stop, reason
 PROBED = 3  # the piece's place in its lot, the first evaluation not done
 IDLE = 4  # whether work was left
 BROKEN = 5  # reason
+READ = 6  # a `Provenance` to add to that of all that follows
 
 # The shared numbers. `BEGAN` is 0 between calls, and `PAUSED` is 0 unless Numba is compiling.
 PLACE, START, STOP, BEGAN, PAUSED, LEAVE = range(6)

@@ -10,14 +10,20 @@ from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from epiroam.common.errors import Failure
 from epiroam.config.grid import Grid
-from epiroam.config.study import Precision, Study, thaw_model
+from epiroam.config.study import Precision, Study
+from epiroam.modelling.file import File
+from epiroam.modelling.frozen import thaw_model
+from epiroam.modelling.parameters import file_parameters
 from epiroam.modelling.randomness import StrayRandomness
 from epiroam.modelling.registry import Loaded
 from epiroam.modelling.runner import failure_reason, join_samples
 from epiroam.models import Parameters
 from epiroam.planning.demand import Demand
+from epiroam.planning.jobs import COPIES
 from epiroam.planning.manifests import BatchManifest, MethodOrder
 from epiroam.running import messages
 from epiroam.running.messages import BEGAN, LEAVE, PAUSED, PLACE, START, STOP, Inbox, Piece, call_seconds, send
@@ -26,6 +32,7 @@ from epiroam.running.precision import ladder, verdict
 from epiroam.store.batch import Unit
 from epiroam.store.container import Damaged
 from epiroam.store.index import set_aside
+from epiroam.store.provenance import Provenance
 from epiroam.store.reader import Reader, trimmed
 
 _TRACEBACKS = 10
@@ -78,17 +85,21 @@ class _Worker:
     ) -> None:
         self._results, self._manifest, self._outward = results, manifest, outward
         self._shared, self._deadline = shared, deadline
-        loaded = thaw_model(manifest.model)
+        self._loaded = loaded = thaw_model(manifest.model, results.absolute() / COPIES)
+        self._files = file_parameters(loaded.model.parameters)
+        self._told: Provenance | None = None
         self._parameters = loaded.model.parameters
         self._names = list(self._parameters.model_fields)
         self._methods = [_Method(loaded, order) for order in manifest.methods]
         for method in self._methods:
             limits.enter_context(method.runner.one_thread())
             # A check may make a call again, which must not count against the first.
-            method.runner.before_call = lambda _: shared.__setitem__(BEGAN, time.monotonic())
+            method.runner.before_call = self._restart_clock
         self._reads: list[str] = []
         self._reader: Reader | None = None
         self._tracebacks = 0
+        # What the clock showed as each call of a simulation began.
+        self._earlier: list[float] = []
         self._has_called = self._is_listening = False
 
     def work(self, reads: list[str], lot: list[Piece]) -> bool:
@@ -117,7 +128,9 @@ class _Worker:
     def _take(self, place: int, piece: Piece) -> None:
         number, key, _, _, seconds_each, _, values = self._manifest.tasks[piece.task]
         method = self._methods[number]
-        point = self._parameters.model_validate(dict(zip(self._names, values, strict=True)))
+        named = dict(zip(self._names, values, strict=True))
+        named |= {name: File(path, self._manifest.files[path]) for name in self._files if (path := named[name])}
+        point = self._parameters.model_validate(named)
         if method.demand.deterministic:
             self._begin_call(method, 0, 1, max(seconds_each, method.seconds_each))
             result = method.runner.solve(point)
@@ -143,7 +156,10 @@ class _Worker:
             if start < piece.careful_until:
                 last = min(last, start + piece.most, piece.careful_until)
             self._begin_call(method, start, last, each * (last - start))
+            self._earlier.clear()
             samples = method.runner.sample(point, stream, start, last)
+            if len(self._earlier) > 1:
+                self._shared[BEGAN] = time.monotonic() - self._earlier[1]
             seconds = call_seconds(self._shared)
             pace.note(last - start, seconds, sum(values.nbytes for values in samples.values()), method.is_cold)
             self._end_call(method, piece, start, last, samples, None)
@@ -171,6 +187,7 @@ class _Worker:
             is_enough, flag = verdict(rule, result, count)
             if is_enough:
                 break
+        self._tell_reads(method)
         send(self._outward, (messages.SETTLED, piece.task, method.demand.stopping_key(key), count, flag))
 
     def _begin_call(self, method: _Method, start: int, stop: int, expected_seconds: float) -> None:
@@ -186,10 +203,23 @@ class _Worker:
         self._has_called = True
         shared[START], shared[STOP], shared[BEGAN] = start, stop, now
 
+    def _restart_clock(self, count: int) -> None:
+        """Replicates that are repeated as a check count towards neither the timeout nor the cost."""
+        self._earlier.append(call_seconds(self._shared))
+        self._shared[BEGAN] = time.monotonic()
+
+    def _tell_reads(self, method: _Method) -> None:
+        if (loaded := self._loaded).home:
+            numpy = [] if method.demand.deterministic else [np.__version__]
+            if (now := Provenance(loaded.code_hash, loaded.source_hash, loaded.reads, numpy)) != self._told:
+                send(self._outward, (messages.READ, now))
+                self._told = now
+
     def _end_call(self, method: _Method, piece: Piece, start: int, stop: int, values: Any, flag: str | None) -> None:
         seconds = call_seconds(self._shared)
         self._shared[BEGAN] = 0
         together = 0 if method.demand.deterministic else method.pace.together or 0
+        self._tell_reads(method)
         send(self._outward, (messages.DONE, piece.task, start, stop, values, flag, seconds, method.is_cold, together))
         method.is_cold, method.seconds_each = False, seconds / (stop - start)
 

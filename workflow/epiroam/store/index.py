@@ -1,7 +1,7 @@
 """Which units the store holds, and where."""
 
 import os
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
@@ -12,6 +12,9 @@ from epiroam.store.container import SUFFIX, Damaged, index_of
 
 # A job joins its files when it ends, so one that was listed may have gone by the time that it is opened.
 _LISTINGS = 5
+
+# Whether a batch's work may be used.
+Admits = Callable[[str], bool]
 
 
 class Block(NamedTuple):
@@ -56,7 +59,12 @@ class Index:
     """
 
     def __init__(
-        self, results: Path, model: str, batches: Iterable[str], keys: Collection[bytes] | None = None
+        self,
+        results: Path,
+        model: str,
+        batches: Iterable[str],
+        keys: Collection[bytes] | None = None,
+        admits: Admits | None = None,
     ) -> None:
         self.damaged: list[Path] = []
         self.has_lost_a_file = False
@@ -80,6 +88,8 @@ class Index:
                 words = rows.view("<u8")[::4]
                 found = np.flatnonzero(wanted[wanted.searchsorted(words)] == words)
                 rows, numbers = rows[found], found.tolist()
+            if admits and len(rows) and not admits(batch):
+                continue
             for row, (key, start, stop) in zip(numbers, rows.tolist(), strict=True):
                 blocks[key] = (*blocks.get(key, ()), Block(start, stop, batch, row))
 
@@ -87,12 +97,14 @@ class Index:
         return self._blocks.get(key, ())
 
 
-def survey_index(results: Path, model: str, keys: Collection[bytes], damaged: Collection[Path] = ()) -> Index:
+def survey_index(
+    results: Path, model: str, keys: Collection[bytes], damaged: Collection[Path] = (), admits: Admits | None = None
+) -> Index:
     """Of all the model's files, but for those known to be `damaged`, also while jobs are writing."""
     for _ in range(_LISTINGS):
         batches = stored_batches(results, model)
         known = {batch for batch in batches if damaged and batch_path(results, model, batch) in damaged}
-        index = Index(results, model, (batch for batch in batches if batch not in known), keys)
+        index = Index(results, model, (batch for batch in batches if batch not in known), keys, admits)
         if not index.has_lost_a_file:
             break
     index.damaged += [batch_path(results, model, batch) for batch in sorted(known)]

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from epiroam.modelling.inputs import CHANGED, Inputs
+from epiroam.modelling.inputs import Inputs, add_inputs
 from epiroam.store.index import batch_path
 
 NOTE = "provenance"
@@ -27,8 +27,7 @@ class Provenance:
     def add(self, other: "Provenance") -> None:
         self.code, self.key = other.code, other.key
         self.numpy = sorted({*self.numpy, *other.numpy})
-        for name, digest in other.inputs.items():
-            self.inputs[name] = digest if self.inputs.get(name, digest) == digest else CHANGED
+        add_inputs(self.inputs, other.inputs)
 
     def notes(self) -> dict[str, Any]:
         return {NOTE: vars(self)} if self.key else {}

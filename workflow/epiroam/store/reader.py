@@ -7,6 +7,7 @@ from pathlib import Path
 from epiroam.store.batch import Batch, Unit
 from epiroam.store.container import Damaged
 from epiroam.store.index import Block, Index, batch_path, cover
+from epiroam.store.provenance import joint_provenance
 
 # Points are packed in grid order, so only a few files are in use at a time.
 _OPEN_BATCHES = 64
@@ -14,10 +15,15 @@ _OPEN_BATCHES = 64
 
 class Reader:
     def __init__(self, results: Path, model: str, batches: Iterable[str]) -> None:
-        self.index = Index(results, model, batches)
+        self._files = results, model, list(batches)
+        self.index = Index(*self._files)
         if self.index.damaged:
             raise Damaged(self.index.damaged[0])
         self.batch = lru_cache(_OPEN_BATCHES)(lambda batch: Batch(batch_path(results, model, batch)))
+
+    def numpy_versions(self) -> list[str]:
+        """Those that drew the replicates of a user's model."""
+        return joint_provenance(*self._files).numpy
 
     def unit(self, block: Block) -> Unit:
         return self.batch(block.batch).unit(block.row)

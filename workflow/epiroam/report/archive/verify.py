@@ -1,13 +1,15 @@
-"""Check an archive in place. Nothing is unpacked, and nothing in it is run."""
+"""Check an archive in place. Nothing in it is run, and only a file that a recomputed point names is unpacked."""
 
 import hashlib
 import json
 import random
+import tempfile
 import zipfile
 import zlib
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -17,13 +19,18 @@ from epiroam.common.errors import BadInput
 from epiroam.datasets import status
 from epiroam.datasets.evaluate import evaluate
 from epiroam.datasets.reading import ARCHIVE_INDEX, archive_index, archived, open_archive, read_member
+from epiroam.modelling.inputs import path_of
 from epiroam.modelling.registry import Loaded, load_named, model_names
 from epiroam.modelling.runner import failure_reason
+from epiroam.report.archive.inputs import file_digests, unpacked_file
 from epiroam.report.archive.write import CHECKSUMS
 from epiroam.report.variables import place_text
 
 # Another processor or library release may round differently.
 _TOLERANCE = 1e-6
+
+# From a file's name and digest to its path.
+Unpack = Callable[[str, str], Path]
 
 
 @dataclass
@@ -49,7 +56,9 @@ def verify_archive(path: Path, recompute: int, trusted: Sequence[Loaded]) -> Ver
             verdict.problems.append(str(error))
             return verdict
         if recompute:
-            _recompute({name: dataset.open() for name, dataset in datasets.items()}, recompute, trusted, verdict)
+            with tempfile.TemporaryDirectory() as scratch:
+                opened = {name: dataset.open() for name, dataset in datasets.items()}
+                _recompute(opened, recompute, trusted, verdict, partial(unpacked_file, archive, folder=Path(scratch)))
     return verdict
 
 
@@ -81,18 +90,27 @@ def _digest(archive: zipfile.ZipFile, name: str) -> str | None:
         return None
 
 
-def _recompute(datasets: dict[str, xr.Dataset], count: int, trusted: Sequence[Loaded], verdict: Verdict) -> None:
+def _recompute(
+    datasets: dict[str, xr.Dataset], count: int, trusted: Sequence[Loaded], verdict: Verdict, unpack: Unpack
+) -> None:
     """Take the results at random, from each study and method in turn."""
     queues = []
     for name, dataset in datasets.items():
         versions = json.loads(dataset.attrs["model_versions"])
         installed = [load_named(dataset.attrs["model"])] if dataset.attrs["model"] in model_names() else []
         candidates = [loaded for loaded in (*trusted, *installed) if loaded.model.name == dataset.attrs["model"]]
-        loaded = next((item for item in candidates if item.text_hash == versions.get("source sha256", "")), None)
+        loaded = next((item for item in candidates if _is_archived(item, versions)), None)
         if loaded is None:
             verdict.notes.append(
                 f"{name}: not recomputed, as its model is not installed; if you trust its file, pass it with --model"
             )
+            continue
+        inputs = json.loads(dataset.attrs.get("model_inputs", "{}"))
+        home = loaded.home
+        if edited := [
+            key for key, digest in inputs.items() if home and loaded.counts(key) and home.digest(key) != digest
+        ]:
+            verdict.notes.append(f"{name}: not recomputed, as {path_of(edited[0])} here is not the archive's")
             continue
         for method in dataset["method"].values.tolist():
             stored = (
@@ -113,7 +131,7 @@ def _recompute(datasets: dict[str, xr.Dataset], count: int, trusted: Sequence[Lo
             zip(map(str, part["status"].dims), map(int, np.unravel_index(index, part["status"].shape)), strict=True)
         )
         verdict.recomputed += 1
-        if difference := _difference(part.isel(position), loaded, method):
+        if difference := _difference(part.isel(position), loaded, method, unpack):
             verdict.problems.append(
                 f"{name}: {method} at {place_text(datasets[name], position) or 'the only point'}: {difference}"
             )
@@ -121,16 +139,25 @@ def _recompute(datasets: dict[str, xr.Dataset], count: int, trusted: Sequence[Lo
         verdict.problems.append("nothing could be recomputed")
 
 
-def _difference(stored: xr.Dataset, loaded: Loaded, method: str) -> str | None:
+def _is_archived(loaded: Loaded, versions: dict[str, object]) -> bool:
+    """The first release recorded the hash of the text alone."""
+    return loaded.text_hash == versions.get("source sha256", "") or loaded.code_hash == versions.get("code sha256")
+
+
+def _difference(stored: xr.Dataset, loaded: Loaded, method: str, unpack: Unpack) -> str | None:
     """An older archive lacks the parameters and observables that were added since."""
     try:
+        values = {name: stored[name].item() for name in loaded.model.parameters.model_fields if name in stored}
+        for name, digests in file_digests(stored).items():
+            if values[name] in digests:
+                values[name] = unpack(values[name], digests[values[name]])
         fresh = evaluate(
             loaded.model,
             method,
             replicates=max(int(stored["replicates"]), 1) if "replicates" in stored else 1,
             seed=stored.attrs["seed"],
             times=stored["time"].values if "time" in stored.coords else None,
-            **{name: stored[name].item() for name in loaded.model.parameters.model_fields if name in stored},
+            **values,
         )
     except Exception as error:
         return f"recomputing failed: {failure_reason(error)}"

@@ -18,6 +18,7 @@ from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATA
 from epiroam.planning.jobs import WORK
 from epiroam.planning.receipts import REPORT_STEP, Receipt, ReportReceipt, read_receipt, required_receipt
 from epiroam.report.archive.crate import CRATE, crate, lacks
+from epiroam.report.archive.inputs import model_members, parameter_members
 from epiroam.report.gather import gather
 from epiroam.report.page import render, render_pages
 from epiroam.report.tracks.section import archived_config, archived_files, for_archive
@@ -32,6 +33,7 @@ def write_archive(results: Path, output: Path) -> list[str]:
     order = required_receipt(results, REPORT_STEP, ReportReceipt).order
     members: dict[str, bytes | Path] = {}
     studies, described, versions = {}, [], {}
+    notes: list[str] = []
     for entry in order.studies:
         name = entry.name
         members |= _files_of(results, entry.steps, f"the study {name}")
@@ -40,9 +42,9 @@ def write_archive(results: Path, output: Path) -> list[str]:
         studies[name] |= {
             key: vars(entry)[key] for key in ("description", "figures") if vars(entry)[key] not in (None, "")
         }
-        if (source := entry.model["source"]) is not None:
-            studies[name]["model"] = f"{name}/{re.sub(r'[^A-Za-z0-9_.-]', '_', studies[name]['model'])}"
-            members[studies[name]["model"]] = source.encode("latin-1")
+        receipts = (required_receipt(results, step, Receipt) for step in entry.steps)
+        late = {read: digest for receipt in receipts for read, digest in receipt.inputs.items()}
+        members |= model_members(entry, late, studies[name], notes) | parameter_members(entry, dataset, studies[name])
         versions[dataset.attrs["model"]] = json.loads(dataset.attrs["model_versions"])
         described.append(_described(name, entry.description, dataset))
 
@@ -82,7 +84,7 @@ def write_archive(results: Path, output: Path) -> list[str]:
     with replacing(output) as fresh, fresh.open("wb") as file:
         # Chunks are compressed already.
         write_zip(file, sorted(members.items()), pack=lambda name: f"/{DATASET}/" not in name or "/.z" in name)
-    return lacks(about)
+    return [*notes, *lacks(about)]
 
 
 def _files_of(results: Path, steps: dict[str, str], what: str) -> dict[str, Path]:
