@@ -5,6 +5,7 @@ import re
 import runpy
 import shlex
 import shutil
+from pathlib import Path
 
 import jsonschema
 import pytest
@@ -40,7 +41,7 @@ def test_examples_run(bench, page):
     for language, text in BLOCK.findall(page.read_text()):
         if language == "yaml":
             assert bench.write(text).plan().total > 0
-        elif language == "python":
+        elif language == "python" and text not in map(Path.read_text, ROOT.glob("config/examples/*/*.py")):
             exec(text, {"__name__": __name__})
         for words in (shlex.split(line, comments=True) for line in text.splitlines() if line.startswith("epiroam ")):
             if language == "sh":

@@ -10,6 +10,7 @@ import pytest
 
 import epiroam
 from epiroam.modelling.registry import ModelError, load_file
+from tests.bench import ROOT
 from tests.modelling.projects import write_files, write_model
 
 TOP = "import glob, os, sqlite3, subprocess, sys, tempfile\nfrom pathlib import Path\nHERE = Path(__file__).parent"
@@ -113,3 +114,18 @@ def test_declared_files_may_be_folders_patterns_and_programs(tmp_path):
     assert (near, program[-3:]) == (["file:c.csv", "file:data/a.txt", "file:data/deep/b.txt"], "/sh")
     with pytest.raises(ModelError, match=r"the model's files include lost\.bin, but there is no such file"):
         load_file(write_model(tmp_path, "pass", options="files=['lost.bin']"))
+
+
+def test_the_example_that_wraps_a_program_agrees_with_its_exact_mean(monkeypatch):
+    # As in a new process, where the first temporary folder is found under a lock.
+    monkeypatch.setattr("tempfile.tempdir", None)
+    model = ROOT / "config/examples/badgers/model.py"
+    exact, simulated = (epiroam.evaluate(model, name, reproduction_number=2) for name in ("exact", "simulation"))
+    assert abs(simulated.cases - exact.cases) < 4 * simulated.cases_stderr
+    assert sorted(load_file(model).reads) == ["code:bridge.py", "file:groups.csv", "file:simulator.py"]
+
+
+def test_a_program_that_seeds_itself_fails(tmp_path):
+    body = "return {'y': [rng.random() + int(subprocess.check_output('echo $$', shell=True)) for rng in streams]}"
+    with pytest.raises(ValueError, match="y varies by something other than"):
+        epiroam.evaluate(write_model(tmp_path, body, TOP, simulation=True), "work", x=1, replicates=2)
