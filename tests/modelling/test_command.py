@@ -107,7 +107,9 @@ def test_masks_are_honoured_and_no_nan_is_plainly_done(story):
 def test_a_complex_value_and_a_global_generator_fail_their_points(story):
     failed, done = column(story.dataset("complex"), "status")
     assert (failed.startswith("failed: ValueError: y is complex"), done) == (True, "done")
-    assert story.dataset("seeded").status.str.match("failed: .*Draw each replicate from its generator in `streams`").all()
+    assert (
+        story.dataset("seeded").status.str.match("failed: .*Draw each replicate from its generator in `streams`").all()
+    )
 
 
 def test_choices_and_large_whole_numbers_reach_the_model_exactly(story):

@@ -141,6 +141,17 @@ def test_queued_jobs_see_frozen_copies(bench):
     assert values(bench) == [222222]
 
 
+def test_workers_do_not_overwrite_each_others_scratch_files(bench):
+    body = (
+        "Path('in.txt').write_text(str(point.x))\n"
+        "os.system('sleep 0.1; cp in.txt work/out.txt; sleep 0.1')\n"
+        "return {'y': float(Path('work/out.txt').read_text())}"
+    )
+    write_model(bench.folder, body, TOP, work__out_txt="0")
+    bench.write(a=own(x=[1, 2, 3, 4])).run(threads=2)
+    assert values(bench) == [1, 2, 3, 4]
+
+
 def test_an_edit_to_a_file_too_large_to_copy_fails_its_points(bench, monkeypatch):
     monkeypatch.setattr(copies, "LARGEST_BYTES", 0)
     write_model(bench.folder, "return {'y': float(point.table.read_text())}", fields=TABLE, a_txt="1")

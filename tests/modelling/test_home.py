@@ -9,6 +9,7 @@ from types import ModuleType
 import pytest
 
 import epiroam
+from epiroam.modelling.loading import load_installed
 from epiroam.modelling.registry import ModelError, load_file
 from tests.bench import ROOT
 from tests.modelling.projects import write_files, write_model
@@ -129,3 +130,25 @@ def test_a_program_that_seeds_itself_fails(tmp_path):
     body = "return {'y': [rng.random() + int(subprocess.check_output('echo $$', shell=True)) for rng in streams]}"
     with pytest.raises(ValueError, match="y varies by something other than"):
         epiroam.evaluate(write_model(tmp_path, body, TOP, simulation=True), "work", x=1, replicates=2)
+
+
+def test_an_installed_model_is_keyed_by_the_code_of_its_whole_package(tmp_path, monkeypatch):
+    write_model(tmp_path / "theirs", "return {'y': 1}", rates_py="RATE = 1")
+    (about := tmp_path / "theirs-1.dist-info").mkdir()
+    (about / "METADATA").write_text("Name: theirs\nVersion: 1\n")
+    (about / "entry_points.txt").write_text("[epiroam.models]\ntheirs = theirs.m:MODEL\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    hashes = []
+    for text in ("RATE = 1", "RATE = 1  # A note.", "RATE = 2"):
+        write_files(tmp_path, theirs__rates_py=text)
+        hashes.append(load_installed("theirs").code_hash)
+    assert hashes[0] == hashes[1] != hashes[2]
+
+
+def test_a_cached_kernel_is_filed_under_its_helpers_code_too(tmp_path, monkeypatch):
+    monkeypatch.setenv("EPIROAM_CACHE", str(tmp_path / ".cache"))
+    top = "import numba, rates\n@numba.njit(cache=True)\ndef rate(): return rates.RATE"
+    model = write_model(tmp_path, "return {'y': rate()}", top, rates_py="RATE = 2")
+    assert value(model) == 2
+    write_files(tmp_path, rates_py="RATE = 3")
+    assert value(model) == 3

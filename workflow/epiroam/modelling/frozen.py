@@ -1,7 +1,8 @@
 """A model as it travels to a job, so that an edit does not reach the jobs of a run that has been planned.
 
 A job works in the model's own folder for as long as its inputs are as they were. At the first that is not, it loads
-the model again among frozen copies, and repeats the call.
+the model again among frozen copies, and repeats the call. It moves in the same way if it finds that the model and its
+program exchange files under fixed names, so that it has these to itself.
 """
 
 import functools
@@ -16,7 +17,7 @@ from epiroam.common.errors import Failure
 from epiroam.modelling.copies import copy_path, stand_in
 from epiroam.modelling.digests import content_digest
 from epiroam.modelling.file import File
-from epiroam.modelling.home import Edited, Function, Home, Place, with_functions
+from epiroam.modelling.home import Contended, Edited, Function, Home, Place, with_functions
 from epiroam.modelling.inputs import ABSENT, FILE, LISTING, digest_of, guessed_names, matches, path_of
 from epiroam.modelling.loading import run_source
 from epiroam.modelling.parameters import Parameters, file_parameters
@@ -89,6 +90,7 @@ class _Thawing:
     def __init__(self, frozen: Frozen, copies: Path | None) -> None:
         self._frozen, self._copies = frozen, copies
         self._restored: set[str] = set()
+        self._private: set[str] = set()
         self.homes: list[Home] = []
         if frozen["source"] is None:
             self._take(load_named(frozen["origin"]))
@@ -100,14 +102,15 @@ class _Thawing:
 
     def is_current(self) -> bool:
         home = self.current.home
-        return bool(home and self.current.source and not self._restored and home.is_current())
+        return bool(home and self.current.source and len(self.homes) == 1 and not self._restored and home.is_current())
 
     def _edited(self, names: Iterable[str]) -> list[str]:
         return [name for name in names if digest_of(name, self._frozen["folder"]) != self._frozen["inputs"][name]]
 
     def _load(self, edited: list[str]) -> None:
         frozen = self._frozen
-        folder = self._stand_in(edited) if edited or not os.path.isdir(frozen["folder"]) else frozen["folder"]
+        must_move = edited or self._private or not os.path.isdir(frozen["folder"])
+        folder = self._stand_in(edited) if must_move else frozen["folder"]
         loaded = run_source(frozen["source"].encode("latin-1"), frozen["origin"], folder)
         assert loaded.home
         late = [name for name, digest in loaded.home.at_load.items() if frozen["inputs"].get(name, digest) != digest]
@@ -118,6 +121,7 @@ class _Thawing:
         if loaded.home:
             loaded.home.required = self._frozen["inputs"]
             loaded.home.witness.certain.update(self._frozen["certain"])
+            loaded.home.shared = self._frozen["folder"] if self._copies and loaded.source else ""
             self.homes.append(loaded.home)
 
     def _stand_in(self, edited: list[str]) -> str:
@@ -126,7 +130,7 @@ class _Thawing:
         if lost or self._copies is None:
             raise Failure(str(Edited(lost or edited or [FILE + frozen["folder"]])))
         self._restored.update(edited)
-        restored, omitted = {}, set()
+        restored, omitted = {}, {_absolute(frozen, FILE + name) for name in self._private}
         for name in {*self._restored, *frozen["certain"]}:
             if name in frozen["listings"]:
                 added = set(matches(path_of(name), frozen["folder"])) - set(frozen["listings"][name])
@@ -152,6 +156,13 @@ class _Thawing:
                     if self._frozen["source"] is None:
                         raise Failure(str(edited)) from None
                     self._load(edited.names)
+                except Contended as contended:
+                    if self._private.issuperset(contended.names):
+                        raise Failure(
+                            f"jobs overwrite each other's {contended.names[0]}; use a temporary folder"
+                        ) from None
+                    self._private.update(contended.names)
+                    self._load([])
                 except Exception:
                     if self._files_held(given):
                         raise

@@ -38,6 +38,8 @@ class Helpers:
         self._names: set[str] = set()
         self._displaced: dict[str, ModuleType] = {}
         self._imported: set[str] = set()
+        # Those of the model's and its helpers' text.
+        self.words: set[str] = set()
         # What the model has put on `sys.path`, before and after what was there.
         self._front: list[str] = []
         self._back = [self._folder]
@@ -66,6 +68,7 @@ class Helpers:
 
     def expect(self, source: Source) -> None:
         """Note what `source` imports, and set aside what the process has already imported under a helper's name."""
+        self.words |= source.words
         for top in {name.split(".")[0] for name in source.imports} - self._barred - self._imported - {""}:
             self._imported.add(top)
             if top in sys.modules and top not in self._names and self._own_spec(top):

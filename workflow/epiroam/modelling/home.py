@@ -34,6 +34,13 @@ class Edited(Exception):
         super().__init__(f"{path_of(self.names[0])} has changed since this job was planned; run again")
 
 
+class Contended(Exception):
+    """A call has used scratch files under fixed names, which another job may have overwritten."""
+
+    def __init__(self, names: list[str]) -> None:
+        self.names = names
+
+
 class Home:
     """`helpers` is None for an installed model, which keeps the working directory and imports like any library."""
 
@@ -46,6 +53,8 @@ class Home:
         self.at_load: Inputs = {}
         # In a job, how the inputs must be.
         self.required: Inputs = {}
+        # In a job that can move, the folder that other jobs share.
+        self.shared = ""
         self._first_seen: Inputs = {}
         self._listings: dict[str, list[str]] = {}
         self._visitors, self._outer_folder = 0, ""
@@ -87,7 +96,17 @@ class Home:
                 found |= {name: digest_of(name, self.folder) for name in self.declared if self.required}
                 if edited := [name for name, digest in found.items() if self.required.get(name, digest) != digest]:
                     raise Edited(edited)
+                if self.shared and (names := self._contended()):
+                    raise Contended(names)
             self.witness.keep(found)
+
+    def _contended(self) -> list[str]:
+        assert self.helpers
+        paths = [
+            path for path in self.witness.exchanged() if self.folder == self.shared or os.path.realpath(path) != path
+        ]
+        names = (os.path.relpath(path, self.folder) for path in paths)
+        return [name for name in names if self.helpers.words.issuperset(name.split("/"))]
 
     def _arrive(self, files: Collection[str]) -> None:
         depth = getattr(_thread, "depth", 0)

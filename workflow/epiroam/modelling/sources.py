@@ -53,6 +53,12 @@ class Source:
         found = {_pattern(node) for node in self._nodes}
         return {text for text in found if text and len(text) < 200 and text.isprintable() and text.strip("*./")}
 
+    @cached_property
+    def words(self) -> set[str]:
+        """What its text could spell the parts of a path with."""
+        texts = (node.value for node in self._nodes if isinstance(node, ast.Constant) and isinstance(node.value, str))
+        return {word for text in texts for word in re.split(r"[\s/<>=;|&'\"]+", text)}
+
     @property
     def may_read(self) -> bool:
         def opens_to_read(call: ast.Call) -> bool:

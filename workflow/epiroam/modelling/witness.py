@@ -36,26 +36,31 @@ class Witness:
         self._opened: dict[str, Stamp | None] = {}
         self._listed: set[str] = set()
         self._found: Inputs = {}
-        self._began, self._launched = 0, False
+        self._began, self._launched, self._may_write = 0, False, False
+        self._read_since: set[str] = set()
+        self._written_since: set[str] = set()
 
     def begin(self) -> None:
-        self._began, self._launched = time.time_ns() - _TICK_NS, False
+        self._began, self._launched, self._may_write = time.time_ns() - _TICK_NS, False, False
+        self._read_since, self._written_since = set(), set()
 
     def is_own(self, path: str) -> bool:
         return is_users(path, self.folder)
 
     def read(self, path: str) -> None:
+        self._read_since.add(path)
         if path not in self._opened and path not in self._made and is_users(path, self.folder):
             self._opened[path] = _stamp(path)
 
-    def wrote(self, path: str) -> None:
+    def wrote(self, path: str, afresh: bool) -> None:
+        self._written_since.update([path] * afresh)
         if is_users(path, self.folder) and path not in self._made:
             self._made.add(path)
             self._forget(FILE + relative_name(path, self.folder))
 
     def updated(self, path: str) -> None:
         """Opened both to read and to write."""
-        self._launched = True
+        self._may_write = True
         self.read(path)
 
     def listed(self, pattern: str) -> None:
@@ -64,7 +69,7 @@ class Witness:
             self._listed.add(LISTING + relative_name(pattern, base))
 
     def launched(self, words: list[str]) -> None:
-        self._launched = True
+        self._launched = self._may_write = True
         for path in filter(os.path.isfile, words):
             self.read(path)
 
@@ -85,11 +90,19 @@ class Witness:
             is_new = now != stamp or (stamp is not None and stamp[-1] >= self._began)
             is_known = name in self.certain or name in self.reads
             # What no Python code wrote may still be the work of a program or a compiled library.
-            if is_new and not is_known and (self._launched or now is None or not is_within(path, self.folder)):
+            if is_new and not is_known and (self._may_write or now is None or not is_within(path, self.folder)):
                 self._made.add(path)
             else:
                 found[name] = digest if now == stamp else CHANGED
         return {name: digest for name, digest in found.items() if not self._lists_own_output(name)}
+
+    def exchanged(self) -> set[str]:
+        """The files that the last call made in the folder, if one of them passed between it and an outside program."""
+        if not self._launched:
+            return set()
+        own = {path for path in self._made & self._read_since if is_within(path, self.folder)}
+        own = {path for path in own if not (stamp := _stamp(path)) or stamp[-1] >= self._began}
+        return own and own | {path for path in self._written_since if is_within(path, self.folder)}
 
     def keep(self, inputs: Inputs) -> None:
         add_inputs(self.reads, inputs)
