@@ -12,12 +12,19 @@ from epiroam.common.errors import BadInput
 from epiroam.modelling import copies
 from epiroam.planning.rounds import Rounds
 from epiroam.planning.site import Site
+from epiroam.report.archive import write  # noqa: F401 (it must bind the real pages first)
 from epiroam.store.provenance import read_provenance
 from tests.modelling.projects import own, write_files, write_model
 from tests.support import DATA
 
 TOP = "import functools, os, subprocess\nfrom pathlib import Path"
 TABLE = "table: File = parameter('table')"
+
+
+@pytest.fixture(autouse=True)
+def _no_pages(monkeypatch):
+    """They are most of a small run's cost."""
+    monkeypatch.setattr("epiroam.report.page.render_pages", lambda content, timings: {"report.html": b""})
 
 
 def values(bench, name="a"):
@@ -126,16 +133,16 @@ def test_queued_jobs_see_frozen_copies(bench):
         "return {'y': int(''.join(map(str, parts)) + Path(f'site{point.x:g}.txt').read_text())}"
     )
 
-    def write(digit, folder=bench.folder / "own"):
+    def put(digit, folder=bench.folder / "own"):
         write_files(folder, early_py=f"DIGIT = {digit}", late_py=f"DIGIT = {digit}", site1_txt=digit)
         write_files(folder, program_sh=f"#!/bin/sh\necho {digit}")
         write_files(bench.folder, up_txt=digit, table_txt=digit)
         (folder / "program.sh").chmod(0o755)
 
-    write("1")
+    put("1")
     write_model(bench.folder / "own", body, f"{TOP}\nimport early", TABLE, "files=['program.sh']")
     bench.write(a=own(x=1, table="table.txt") | {"model": "own/m.py"})
-    run_after(bench, lambda: write("2"))
+    run_after(bench, lambda: put("2"))
     assert values(bench) == [111111]
     bench.run()
     assert values(bench) == [222222]

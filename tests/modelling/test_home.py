@@ -51,6 +51,8 @@ def test_models_keep_their_own_helpers_and_folders_also_in_threads(tmp_path, mon
     monkeypatch.setitem(sys.modules, "rates", foreign := ModuleType("rates"))
     body = "import rates, time\ntime.sleep(0.002)\nreturn {'y': rates.RATE + float(Path('a.txt').read_text())}"
     models = [write_model(tmp_path / n, body, TOP, rates_py=f"RATE = {n}0", a_txt=n) for n in "12"]
+    monkeypatch.chdir(tmp_path)
+    models = [model.relative_to(tmp_path) for model in models]
     with ThreadPoolExecutor(4) as pool:
         assert list(pool.map(value, models * 4)) == [11, 22] * 4
     assert sys.modules["rates"] is foreign

@@ -13,9 +13,10 @@ from epiroam.common import limits
 from epiroam.common.values import as_time, as_whole, match_name
 from epiroam.config.files import locate_files
 from epiroam.config.grid import Grid
-from epiroam.config.points import find_model, group_values, space_of
+from epiroam.config.points import find_model, group_values, is_model_file, space_of
 from epiroam.datasets.collector import Collector, input_attributes
 from epiroam.modelling.file import NO_FILE, File
+from epiroam.modelling.home import working_folder
 from epiroam.modelling.registry import Loaded
 from epiroam.modelling.runner import Runner
 from epiroam.models import Formula, Model
@@ -37,7 +38,8 @@ def evaluate(
     `model` is a model's name, the path of its Python file, or a `Model`. Raises ValueError on bad parameters, and
     where the method does not apply. A solver that cannot reach its tolerance raises too.
     """
-    loaded = Loaded(model, model.name) if isinstance(model, Model) else find_model(os.fspath(model))
+    here = Path(working_folder())
+    loaded = Loaded(model, model.name) if isinstance(model, Model) else find_model(_from(here, os.fspath(model)))
     name = loaded.model.name
     chosen = loaded.method(match_name(method, (m.name for m in loaded.model.methods), f"method {method!r} of {name}"))
     moments = _named("times", _read_times, times)
@@ -49,7 +51,7 @@ def evaluate(
         key: _named(key, space.inputs[key].read, value) for key, value in zip(names, parameters.values(), strict=True)
     }
     grid = Grid(space.defaults_beside(names) | values, {}, {}, [])
-    grid = locate_files(grid, space, Path(), Path(), Path(loaded.origin).parent)
+    grid = locate_files(grid, space, here, here, Path(loaded.origin).parent)
     labels = {key: grid.fixed[key] for key, item in space.parameters.items() if item.is_file}
     files = {key: File(*grid.files[str(label)]) for key, label in labels.items() if label != NO_FILE}
     point = space.point(values | files, moments)
@@ -71,6 +73,10 @@ def evaluate(
     }
     dataset = collector.dataset({}, moments, {}).isel(method=0).assign_coords(coordinates)
     return dataset.assign_attrs(model=name, seed=seed, epiroam_version=__version__)
+
+
+def _from(folder: Path, model: str) -> str:
+    return str(folder / model) if is_model_file(model) else model
 
 
 def _named(name: str, read: Any, value: Any) -> Any:

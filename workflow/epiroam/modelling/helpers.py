@@ -72,7 +72,7 @@ class Helpers:
         for top in {name.split(".")[0] for name in source.imports} - self._barred - self._imported - {""}:
             self._imported.add(top)
             if top in sys.modules and top not in self._names and self._own_spec(top):
-                for name in [name for name in sys.modules if name.split(".")[0] == top]:
+                for name in [name for name in list(sys.modules) if name.split(".")[0] == top]:
                     self._names.add(name)
                     self._displaced[name] = sys.modules.pop(name)
 

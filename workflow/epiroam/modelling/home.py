@@ -57,7 +57,7 @@ class Home:
         self.shared = ""
         self._first_seen: Inputs = {}
         self._listings: dict[str, list[str]] = {}
-        self._visitors, self._outer_folder = 0, ""
+        self._visitors, self.outer_folder = 0, ""
         self._parameters: set[str] = set()
         audit.install()
 
@@ -120,7 +120,7 @@ class Home:
 
     def _open(self) -> None:
         if self.helpers:
-            self._outer_folder = os.getcwd()
+            self.outer_folder = os.getcwd()
             os.chdir(self.folder)
             self.helpers.enter()
         self.witness.begin()
@@ -137,7 +137,7 @@ class Home:
             audit.listeners.remove(self.witness)
             if self.helpers:
                 self.helpers.leave()
-                os.chdir(self._outer_folder)
+                os.chdir(self.outer_folder)
             _turn.notify_all()
             files, self._parameters = self._parameters, set()
             found = self.witness.end(files)
@@ -172,6 +172,13 @@ class Home:
                 for item in field.metadata
             ]
         return with_functions(model, lambda place, function: at_home(function, True))
+
+
+def working_folder() -> str:
+    """This thread's, though another may have taken the process into a model's folder."""
+    with _turn:
+        away = [] if getattr(_thread, "depth", 0) else [home.outer_folder for home in _entered if home.helpers]
+        return away[0] if away else os.getcwd()
 
 
 def files_among(arguments: Iterable[Any]) -> list[str]:
