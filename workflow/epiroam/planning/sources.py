@@ -34,7 +34,7 @@ class Finished:
         if step is None or study.sampling is None or not (receipt := read_receipt(self.results, step.name, Receipt)):
             return None
         audit = Audit(self.results, receipt.run)
-        audit.add(step, study.loaded.model.name)
+        audit.add(step, study.loaded)
         if audit.pending:
             return None
         # Every scenario of a study that is drawn from has the same weights.
