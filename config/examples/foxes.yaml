@@ -23,10 +23,10 @@ studies:
         contact_rate: 17430             # per day, which makes Cπb² 80 km² a year
         attraction: 2                   # per day: a healthy fox forgets where it was in half a day
         diffusion: 210000               # m² a day, for a home range of 2 km²
-      density: [1.5e-6, 2.0e-6, 3.0e-6, 4.0e-6]   # per m²; 2 foxes a km² (Murray) among others
-      width: 120000
-      height: 20000
-    replicates: 60
+      density: [2.0e-6, 3.0e-6, 4.0e-6] # per m²; 2 foxes a km² (Murray) among others
+      width: 100000
+      height: 15000
+    replicates: 40
     figures:
       - y: speed
         x: density
@@ -43,11 +43,11 @@ studies:
       <<: *fox
       density: 2.0e-6
       width: 50000
-      height: 15000
+      height: 12000
       duration: 730
       control_from: 5000                # m from the first case, on either side
       control_width: [2500, 5000, 10000, 15000]
-      vaccinated_fraction: [0, 0.2, 0.4, 0.6]
+      vaccinated_fraction: [0, 0.4, 0.8]
     replicates: 200
     figures:
       - {y: breach_probability, x: control_width, color: vaccinated_fraction, xscale: linear,
@@ -55,7 +55,7 @@ studies:
 
   landscape:
     model: population
-    description: An outbreak on an invented landscape, with and without a vaccinated band.
+    description: An outbreak on an invented landscape, with a vaccinated band across it.
     units: {length: m, time: day}
     methods: [simulation]
     parameters:
@@ -63,10 +63,10 @@ studies:
       density: 2.0e-6                   # where the habitat's value is 1
       habitat: foxes-habitat.tif
       control_map: foxes-band.tif
-      vaccinated_fraction: [0, 0.7]
+      vaccinated_fraction: 0.8
       first_x: 512000                   # in the map's coordinates
       first_y: 5530000
       duration: 1095
-    replicates: 30
+    replicates: 40
     figures:
       - {kind: risk_map}

@@ -111,7 +111,7 @@ def simulation_seconds(point: Population, times: FloatArray) -> float:
     if point.contact_rate == 0 or point.animals == 1:
         return fixed
     length, infected, awake = _work(point, times)
-    return fixed + 1.5e-7 * infected + (3e-8 * length + 1.2e-8 * awake) / point.time_step
+    return fixed + 1.5e-7 * infected + (3e-8 * length + 2.5e-8 * awake) / point.time_step
 
 
 def images(point: Population) -> float:

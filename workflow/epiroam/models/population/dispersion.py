@@ -15,8 +15,9 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq, minimize_scalar
-from scipy.special import exprel
+from scipy.special import exprel, i1e
 
+from epiroam.models.population.parameters import Population
 from epiroam.models.population.scales import Typical
 from epiroam.numerics.arrays import FloatArray
 
@@ -26,11 +27,14 @@ _SPACINGS = (0.3, 0.15, 0.075, 0.03)
 
 
 class Generation(NamedTuple):
+    """With a `contact_radius`, a step to anywhere in that disk is added to the displacement."""
+
     animal: Typical
     transmission_rate: float
     latent_period: float
     latent_stages: int
     death_rate: float
+    contact_radius: float = 0.0
 
 
 def log_nodes(shortest: float, longest: float, spacing: float) -> tuple[FloatArray, FloatArray]:
@@ -71,8 +75,9 @@ def _log_offspring(generation: Generation, steepness: float, growth: float, spac
     by_age = age_weights - decay * ages + half * (healthy * pulled**2 + walked)
     terms = np.outer(-np.expm1(-animal.attraction * periods), 2 * half * healthy * kept)
     terms += by_age + period_weights[:, None]
-    top = terms.max()
-    return float(math.log(generation.transmission_rate) + top + math.log(np.exp(terms - top).sum()))
+    top, across = terms.max(), steepness * generation.contact_radius
+    disk = across + math.log(2 * i1e(across) / across) if across else 0.0
+    return float(math.log(generation.transmission_rate) + disk + top + math.log(np.exp(terms - top).sum()))
 
 
 def _speed_at(generation: Generation, steepness: float, spacing: float) -> float:
@@ -93,14 +98,15 @@ def _speed_at(generation: Generation, steepness: float, spacing: float) -> float
     return (floor + math.exp(brentq(excess, low, high, xtol=1e-11))) / steepness
 
 
-def slowest_wave(generation: Generation) -> tuple[float, float]:
+def _slowest_wave(generation: Generation) -> tuple[float, float]:
     """c* and its steepness ω*. Without a wave they are 0 and NaN."""
     animal, stages = generation.animal, generation.latent_stages
     surviving = (1 + generation.death_rate * generation.latent_period / stages) ** -stages
-    still = not (animal.infected_diffusion or animal.infected_attraction or generation.latent_period)
-    if generation.transmission_rate * surviving <= animal.removal or still:
+    moves = animal.infected_diffusion or animal.infected_attraction or generation.latent_period
+    if generation.transmission_rate * surviving <= animal.removal or not (moves or generation.contact_radius):
         return 0.0, math.nan
-    start = -math.log(animal.stride(1 / (generation.latent_period + 1 / generation.transmission_rate)))
+    stride = animal.stride(1 / (generation.latent_period + 1 / generation.transmission_rate))
+    start = -math.log(stride + generation.contact_radius / 2)
     for coarse, fine in pairwise(_SPACINGS):
         best = minimize_scalar(
             lambda logarithm, spacing=coarse: _speed_at(generation, math.exp(logarithm), spacing),
@@ -111,3 +117,23 @@ def slowest_wave(generation: Generation) -> tuple[float, float]:
         if abs(best.fun / speed - 1) < _TOLERANCE:
             return speed, math.exp(start)
     raise ArithmeticError(f"the integral for c* did not reach a relative error of {_TOLERANCE:g}")
+
+
+def dense_wave(point: Population, rate: float, contact_radius: float = 0.0) -> tuple[float, float]:
+    """c* and its steepness at this transmission rate. Without latency it is the wave of Reluga et al. (2006)."""
+    animal = point.typical
+    if math.isinf(rate):
+        return math.inf, math.inf
+    if point.latent_period or contact_radius or not animal.infected_attraction:
+        disease = point.latent_period, point.latent_stages, point.death_rate
+        return _slowest_wave(Generation(animal, rate, *disease, contact_radius))
+    from epiroam.models.restricted_movement.theory import minimum_speed
+
+    return minimum_speed(
+        transmission_rate=rate,
+        removal_rate=animal.removal,
+        diffusion=animal.infected_diffusion,
+        attraction=animal.infected_attraction,
+        susceptible_diffusion=animal.diffusion,
+        susceptible_attraction=animal.attraction,
+    )

@@ -35,3 +35,19 @@ CAPPED = "the ν method's rate is unphysical for the closest homes, which infect
 NO_PAIR_THEORY = _about(
     "the contact disk is too wide for the pair theory, so there is no secondary_cases", "secondary_cases"
 )
+THEORY_FAST = _about(
+    "c* is likely too fast, since it takes an infective never to run short of susceptibles; use the simulation",
+    *_SPEEDS,
+)
+THEORY_SLOW = _about(
+    "c* is likely too slow, since it leaves out the contact radius and the widest ranges; use the simulation", *_SPEEDS
+)
+UNJUDGED = _about("at such extreme values it is not known how far c* is from the simulation", *_SPEEDS)
+NO_CONTROL = _about("theory leaves out the control zone", *_SPEEDS, "secondary_cases")
+UNIFORM = _about("theory takes the whole landscape to be as it is about the typical home", *_SPEEDS, "secondary_cases")
+SECONDARY_HIGH = _about(
+    "secondary_cases is for an infective with endless time and neighbours and no rivals, so the simulation finds fewer",
+    "secondary_cases",
+)
+SECONDARY_ROUGH = _about("secondary_cases takes the contact disk for a point, which it is far from", "secondary_cases")
+NETWORK_FAST = "the network is likely too fast, since it lets an animal be everywhere in its range at once"

@@ -9,7 +9,7 @@ from epiroam.common.values import rounded
 from epiroam.models import File, Group, Parameters, parameter
 from epiroam.models.population.land import MOVEMENT_COLUMNS, Land, land_of
 from epiroam.models.population.rasters import Frame
-from epiroam.models.population.scales import Typical, automatic_step, literal_step, matched_step, typical
+from epiroam.models.population.scales import Typical, automatic_step, is_unchanged, literal_step, matched_step, typical
 
 # The area in which an animal spends 95% of its time, in units of D/γ.
 HOME_RANGE_AREA = 2 * math.pi * math.log(20)
@@ -147,14 +147,11 @@ class Population(Parameters):
 
     def unused(self) -> Collection[str]:
         land = self.land
-        names = [f"infected_{name}" for name in MOVEMENT_COLUMNS if self._is_unchanged(name)]
+        names = [f"infected_{name}" for name in MOVEMENT_COLUMNS if is_unchanged(self.__dict__, name)]
         names += ["latent_stages"] if self.latent_period == 0 else []
         if land is None:
             return [*names, "first_x", "first_y", "map_cell"]
         return [*names, "width", "height", *(() if land.habitat else ("density", "homes"))]
-
-    def _is_unchanged(self, name: str) -> bool:
-        return self.__dict__[f"infected_{name}"] == self.__dict__[name]
 
     def _keyed(self) -> Mapping[str, Any]:
         """Results at the automatic step are filed under the literal step, which gives the same epidemic more slowly."""
@@ -187,7 +184,7 @@ class Population(Parameters):
 
     @property
     def changes_movement(self) -> bool:
-        return not all(map(self._is_unchanged, MOVEMENT_COLUMNS))
+        return not all(is_unchanged(self.__dict__, name) for name in MOVEMENT_COLUMNS)
 
     @property
     def varies(self) -> bool:

@@ -9,9 +9,9 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
-from epiroam.modelling.drawing import axis_label, flagged, method_name, slices
+from epiroam.modelling.drawing import axis_label, flagged, method_name, slices, value_text
 from epiroam.models.population.figures import FIRST_CASE
 from epiroam.numerics.arrays import Array
 
@@ -19,6 +19,7 @@ _MOST_ROWS = 6
 _WIDTH_INCHES = 7.4
 _WATER = "#DCE9F2"
 _UNTOUCHED = "#E4E4E4"
+_PLAIN = FuncFormatter(lambda value, position: f"{value:.10g}".replace("-", "−"))
 _ZONE = {"color": "#00B0F0", "linewidth": 1.2}
 _COLOURS = {"home_density": "Greens", "infection_risk": "YlOrRd", "arrival_time": "viridis_r"}
 
@@ -44,7 +45,7 @@ def _draw(axes: Axes, result: xr.Dataset, name: str, scale: Normalize) -> Any:
     axes.plot(result["first_x"].item(), result["first_y"].item(), **FIRST_CASE)
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_major_locator(MaxNLocator(3))
-    axes.ticklabel_format(style="plain")
+        axis.set_major_formatter(_PLAIN)
     return image
 
 
@@ -83,6 +84,7 @@ def risk_map(figure: Figure, dataset: xr.Dataset) -> None:
         bar = figure.colorbar(image, ax=grid[:, column], location="right" if stacked else "top", shrink=0.9, aspect=18)
         bar.set_label(axis_label(dataset[name]).replace(" that ", " that\n" if stacked else " that "), fontsize="small")
         bar.ax.tick_params(labelsize="small")
+        bar.locator, bar.formatter = MaxNLocator(4), FuncFormatter(lambda value, position: value_text(float(value)))
     for axes in grid.flat:
         if axes.get_subplotspec().is_last_row():
             axes.set_xlabel(axis_label(dataset["map_x"]))

@@ -72,13 +72,16 @@ class Typical(NamedTuple):
         return rate
 
 
+def is_unchanged(values: Mapping[str, Any], name: str) -> bool:
+    """Whether an infectious animal keeps its healthy `diffusion` or `attraction`."""
+    return math.isclose(values[f"infected_{name}"], values[name], rel_tol=1e-11)
+
+
 def typical(values: Mapping[str, Any]) -> Typical:
     land = land_of(values)
     healthy = {name: values[name] for name in ("diffusion", "attraction")}
     own = healthy | dict(land.medians) if land else healthy
-    infected = [
-        own[name] if values[f"infected_{name}"] == healthy[name] else values[f"infected_{name}"] for name in own
-    ]
+    infected = [own[name] if is_unchanged(values, name) else values[f"infected_{name}"] for name in own]
     density = (land.density or values["density"] * land.crowding) if land else values["density"]
     removal = values["recovery_rate"] + values["death_rate"]
     return Typical(density, *own.values(), *infected, removal, values["contact_rate"], values["contact_radius"])

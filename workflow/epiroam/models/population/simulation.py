@@ -1,6 +1,7 @@
 """Runs in which every animal walks: many for statistics, or one for a map."""
 
 import math
+import sys
 from collections.abc import Iterable, Iterator
 from itertools import repeat
 
@@ -15,6 +16,7 @@ from epiroam.models.population.land import MOVEMENT_COLUMNS
 from epiroam.models.population.landscape import Patches, cut, offsets_within, settlements
 from epiroam.models.population.outcome import History, front_jumps, measure, wave_speed
 from epiroam.models.population.parameters import REACH_IN_SPREADS, Population
+from epiroam.models.population.scales import is_unchanged
 from epiroam.models.population.walk import walk_epidemic
 from epiroam.models.population.world import ATTRACTION, DIFFUSION, INFECTED_DIFFUSION, RANGE_IN_SPREADS, Layout, Rules
 from epiroam.numerics.arrays import Array, FloatArray
@@ -34,7 +36,7 @@ def _gaits(point: Population) -> FloatArray:
     for name in MOVEMENT_COLUMNS:
         healthy, infected = getattr(point, name), getattr(point, f"infected_{name}")
         rows[name] = np.nan_to_num(columns[name], nan=healthy) if name in columns else np.array([healthy])
-        rows[f"infected_{name}"] = rows[name] if infected == healthy else np.array([infected])
+        rows[f"infected_{name}"] = rows[name] if is_unchanged(point.__dict__, name) else np.array([infected])
     order = [*MOVEMENT_COLUMNS, *(f"infected_{name}" for name in MOVEMENT_COLUMNS)]
     return np.array(np.broadcast_arrays(*(rows[name] for name in order)))
 
@@ -55,7 +57,8 @@ def _rules(point: Population, times: FloatArray) -> Rules:
         roaming=point.varies or point.changes_movement,
         replenishing=point.replenishes,
         step=point.time_step,
-        horizon=horizon(point, times),
+        # An infinite contact rate infects at time 0 itself.
+        horizon=max(horizon(point, times), sys.float_info.min),
         goal=goal(point),
         earliest=float(times[-1]) if len(times) else 0.0,
     )
@@ -84,7 +87,7 @@ def histories(point: Population, times: FloatArray, generators: Iterable[np.rand
         reach = contact.radius + REACH_IN_SPREADS * point.spread + contact.radius
     patches = cut(point, reach / (_PATCHES_IN_ROAMING_REACH if rules.roaming else _PATCHES_IN_REACH), per_animal=1)
     layout, own, gaits, moments = _layout(point, patches, reach, contact), contact, base, np.array(times)
-    end = rules.horizon
+    end = horizon(point, times)
     if contact.hazard == 0:
         rules = rules._replace(goal=0.0, earliest=0.0)
     for homes, seed, generator in settlements(point, patches, generators):

@@ -110,7 +110,7 @@ def simulation(point: Population, times: FloatArray, samples: Samples) -> Result
 
 
 def network(point: Population, times: FloatArray, samples: Samples) -> Result:
-    doubts = network_doubts(point, samples) + [flags.CAPPED] * bool(samples["capped"].any())
+    doubts = network_doubts(point) + [flags.CAPPED] * bool(samples["capped"].any())
     return _result(point, times, samples, doubts)
 
 

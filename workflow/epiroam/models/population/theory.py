@@ -1,33 +1,15 @@
 """The wave in an infinitely dense population at the same transmission rate, and the pair theory's secondary cases."""
 
 import math
+from functools import lru_cache
 
 from epiroam.models import Result
 from epiroam.models.population import flags
-from epiroam.models.population.dispersion import Generation, slowest_wave
+from epiroam.models.population.dispersion import dense_wave
 from epiroam.models.population.doubts import theory_doubts
 from epiroam.models.population.pair_theory import secondary_cases
 from epiroam.models.population.parameters import Population
 from epiroam.numerics.arrays import FloatArray
-
-
-def dense_wave(point: Population, rate: float) -> tuple[float, float]:
-    """c* and its steepness at this transmission rate. Without latency it is the wave of Reluga et al. (2006)."""
-    animal = point.typical
-    if math.isinf(rate):
-        return math.inf, math.inf
-    if point.latent_period or not animal.infected_attraction:
-        return slowest_wave(Generation(animal, rate, point.latent_period, point.latent_stages, point.death_rate))
-    from epiroam.models.restricted_movement.theory import minimum_speed
-
-    return minimum_speed(
-        transmission_rate=rate,
-        removal_rate=animal.removal,
-        diffusion=animal.infected_diffusion,
-        attraction=animal.infected_attraction,
-        susceptible_diffusion=animal.diffusion,
-        susceptible_attraction=animal.attraction,
-    )
 
 
 def _transmission_rate(point: Population) -> float:
@@ -35,6 +17,7 @@ def _transmission_rate(point: Population) -> float:
     return point.contact_rate * point.typical.contact_neighbours
 
 
+@lru_cache(maxsize=64)
 def dense_speed(point: Population) -> float:
     return dense_wave(point, _transmission_rate(point))[0]
 
@@ -47,7 +30,7 @@ def compute(point: Population, times: FloatArray) -> Result:
         "transmission_rate": _transmission_rate(point),
         "secondary_cases": secondary_cases(point.typical, point.range_variation),
     }
-    doubts = theory_doubts(point, speed)
+    doubts = theory_doubts(point, speed, values["secondary_cases"])
     if not speed:
         doubts.append(flags.NO_RELATIVE_SPEED)
     if math.isnan(values["secondary_cases"]):
