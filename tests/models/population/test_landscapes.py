@@ -9,6 +9,9 @@ import rasterio
 from rasterio.warp import transform
 
 import epiroam
+from epiroam.config.points import space_of
+from epiroam.models import File
+from epiroam.models.population import MODEL
 from tests.bench import ROOT
 from tests.support import SEED
 
@@ -121,6 +124,14 @@ def test_a_table_of_homes_needs_no_density_or_movement(tmp_path):
     result = epiroam.evaluate("population", "simulation", replicates=5, **given)
     assert (result["diffusion"], result["attraction"]) == (3, 2)
     assert result["final_fraction"] == pytest.approx(2 / 3)
+    table = table.rename(tmp_path / "placed.csv")
+    table.with_suffix(".prj").write_text(rasterio.CRS.from_epsg(32632).to_wkt())
+    point = space_of(MODEL).point(given | {"homes_file": File(table)}, ())
+    (path,) = MODEL.exports[0].write(point, {"infection_risk": result["infection_risk"].values}, tmp_path / "map")
+    with rasterio.open(path) as file:
+        assert file.crs == "EPSG:32632"
+        assert [value.item() for value in file.sample([(500.5, 10), (900, 10)])] == [1, 0]
+    given["homes_file"] = table
     with pytest.raises(ValueError, match="all have the same range"):
         epiroam.evaluate("population", "network", **given)
 

@@ -11,6 +11,7 @@ import numpy as np
 from pydantic import ValidationError
 from pydantic.fields import FieldInfo
 
+from epiroam.common.errors import BadInput
 from epiroam.common.values import Value, as_number, as_whole, folded, match_name, rounded, shown
 from epiroam.modelling.file import NO_FILE, File
 from epiroam.modelling.parameters import ParameterNotes, kind_of, notes_of
@@ -176,6 +177,8 @@ class Space:
     def _computed(self, name: str, source: str, function: Any, *arguments: Any) -> Value:
         try:
             return self._read_computed(name, function(*arguments))
+        except BadInput as error:
+            raise Conflict(str(error)) from None
         except (ValueError, ArithmeticError) as error:
             raise Conflict(f"{name} from {source}: {error}") from None
 

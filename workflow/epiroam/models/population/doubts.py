@@ -12,6 +12,7 @@ from epiroam.models.population.parameters import Population
 
 _FAR = 0.14
 _BRISK = 0.15
+_MUCH_LOST = 0.1
 
 
 def likely_speed(point: Population) -> float:
@@ -68,7 +69,7 @@ def theory_doubts(point: Population, speed: float, secondary_cases: float) -> li
         doubts.append(flags.NO_CONTROL)
     if point.land:
         doubts.append(flags.UNIFORM)
-    if secondary_cases and _lost_share(point, secondary_cases) > _FAR:
+    if secondary_cases and _lost_share(point, secondary_cases) > _MUCH_LOST:
         doubts.append(flags.SECONDARY_HIGH)
     elif secondary_cases and animal.hardness < 2 and point.contact_radius > 0.3 * animal.stride(0):
         doubts.append(flags.SECONDARY_ROUGH)

@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from epiroam.common.columns import read_numbers
+from epiroam.common.errors import BadInput
 from epiroam.models import File
-from epiroam.models.population.rasters import Frame, Raster, read_raster
+from epiroam.models.population.rasters import Frame, Raster, checked_unit, read_raster
 from epiroam.numerics.arrays import FloatArray
 
 MOVEMENT_COLUMNS = ("diffusion", "attraction")
@@ -38,12 +39,12 @@ class Land:
 
 
 def land_of(values: Mapping[str, Any]) -> Land | None:
-    """None for the periodic rectangle. Raises ValueError, with the file's name and the cause."""
+    """None for the periodic rectangle. Raises `BadInput`, with the file's name and the cause."""
     if values["habitat"] is None and values["homes_file"] is None:
         return None
     land = _read(values["habitat"], values["homes_file"])
     if isinstance(land, str):
-        raise ValueError(land)
+        raise BadInput(land)
     return land
 
 
@@ -79,10 +80,21 @@ def _from_table(file: File) -> Land:
     x, y = columns["home_x"], columns["home_y"]
     margin = _MARGIN * float(max(np.ptp(x), np.ptp(y))) or 1.0
     width, height = float(np.ptp(x)) + 2 * margin, float(np.ptp(y)) + 2 * margin
-    frame = Frame(float(x.min()) - margin, float(y.max()) + margin, width, height, 1, 1)
+    frame = Frame(float(x.min()) - margin, float(y.max()) + margin, width, height, 1, 1, _crs_beside(file))
+    if frame.crs:
+        try:
+            checked_unit(frame)
+        except ValueError as error:
+            raise ValueError(f"the homes_file {file.path.name}: {error}") from None
     medians = {name: float(np.nanmedian(columns[name])) for name in MOVEMENT_COLUMNS if name in columns}
     density = _local_density(x, y) or len(x) / (width * height)
     return Land(frame, (float(x.min()), float(x.max())), columns=columns, medians=medians, density=density)
+
+
+def _crs_beside(file: File) -> str:
+    """A table's coordinate system is in a .prj file of the same name, as a GIS expects."""
+    path = file.path.with_suffix(".prj")
+    return path.read_text("utf-8", "replace").strip() if path.is_file() else ""
 
 
 def _local_density(x: FloatArray, y: FloatArray) -> float:

@@ -83,7 +83,7 @@ def could_be_degrees(west: float, east: float, south: float, north: float) -> bo
 def how_to_project(frame: Frame) -> str:
     longitude, latitude = frame.middle
     code = (32601 if latitude >= 0 else 32701) + int((longitude + 180) % 360 // 6)
-    return f"project it first, as with `rio warp old.tif new.tif --dst-crs EPSG:{code}`"
+    return f"project it first, say to EPSG:{code} (for a raster, `rio warp old.tif new.tif --dst-crs EPSG:{code}`)"
 
 
 @lru_cache(maxsize=8)
@@ -114,7 +114,7 @@ def _raster_of(source: Any) -> Raster:
     north = max(step.f, step.f + step.e * source.height)
     crs = source.crs.to_wkt() if source.crs else ""
     frame = Frame(step.c, north, step.a, abs(step.e), source.width, source.height, crs)
-    unit = _checked_unit(frame)
+    unit = checked_unit(frame)
     read = source.read(1, masked=True, out_dtype="float32") * source.scales[0] + source.offsets[0]
     values = np.ma.filled(read, 0).astype(np.float32, copy=False)[:: 1 if step.e < 0 else -1]
     values[np.isnan(values)] = 0
@@ -123,7 +123,8 @@ def _raster_of(source: Any) -> Raster:
     return Raster(frame, np.ascontiguousarray(values), unit)
 
 
-def _checked_unit(frame: Frame) -> str:
+def checked_unit(frame: Frame) -> str:
+    """The name of the frame's unit, if it is known. Raises ValueError if its coordinates are not true lengths."""
     if not frame.crs:
         box = (frame.west, frame.west + frame.width, frame.north - frame.height, frame.north)
         if could_be_degrees(*box) and frame.cell_width < _COARSEST_IN_DEGREES:
@@ -134,7 +135,10 @@ def _checked_unit(frame: Frame) -> str:
         return ""
     import pyproj
 
-    crs = pyproj.CRS(frame.crs)
+    try:
+        crs = pyproj.CRS(frame.crs)
+    except pyproj.exceptions.CRSError:
+        raise ValueError("its coordinate system cannot be read") from None
     if crs.is_geographic:
         raise ValueError(f"it is in degrees ({crs.name}), which are not lengths; {how_to_project(frame)}")
     if crs.is_projected:

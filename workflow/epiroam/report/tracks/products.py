@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pyproj
 import xarray as xr
 
 from epiroam.common.files import remove, replacing, write_whole
@@ -23,15 +24,18 @@ from epiroam.tracks.analysis import Analysis
 from epiroam.tracks.dataset import to_dataset
 from epiroam.tracks.typical import TYPICAL
 
-FIGURES, FIXES = "figures", "fixes.csv"
+FIGURES, FIXES, PROJECTION = "figures", "fixes.csv", "homes.prj"
 _DATA = ("fits.csv", "homes.csv", "pairs.csv", DATASET)
 # Everything that `write_tracks` may leave in its folder.
-FILES = (*_DATA, TYPICAL, FIGURES, FIXES)
+FILES = (*_DATA, TYPICAL, FIGURES, FIXES, PROJECTION)
 
 
 def write_tracks(analysis: Analysis, name: str, style: dict[str, Any], folder: Path, fixes: bool) -> dict[str, Any]:
     """Writes `FILES`, with the cleaned `fixes` only if they are wanted, and returns the report's section."""
     _write_data(analysis, to_dataset(analysis, pairs=True), folder)
+    remove(folder / PROJECTION)
+    if analysis.fixes.crs:
+        write_whole(folder / PROJECTION, pyproj.CRS(analysis.fixes.crs).to_wkt().encode())
     remove(folder / FIXES)
     if fixes:
         frame = analysis.fixes.to_frame()
