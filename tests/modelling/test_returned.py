@@ -1,5 +1,6 @@
 """What comes back from a model is checked."""
 
+import copy
 import random
 
 import numpy as np
@@ -126,6 +127,12 @@ def test_a_rare_outcome_of_a_global_generator_is_caught_too():
         summary(runner_of(lambda streams: [rng.random() * random.random() > 0.6 for rng in streams]), 100, 1)
 
 
+def test_a_model_may_draw_from_copies_of_its_streams_as_in_a_pool():
+    copied = runner_of(lambda streams: [copy.deepcopy(rng).integers(2) for rng in streams])
+    plain = runner_of(lambda streams: [rng.integers(2) for rng in streams])
+    assert summary(copied, 30, 10).values["y"].value == summary(plain, 30, 10).values["y"].value
+
+
 def reseeding(streams):
     return [random.seed(int(rng.integers(2**32))) or random.random() for rng in streams]
 
@@ -137,6 +144,7 @@ def reseeding(streams):
         (lambda streams: [rng.spawn(1)[0].random() for rng in streams], 0),
         (lambda streams: streams.states[:, 0] % 7, 0),
         (reseeding, 1),
+        (lambda streams: [copy.deepcopy(rng).random() for rng in streams], 3),
         (lambda streams: [2.0] * len(streams), 2),
     ],
 )

@@ -176,7 +176,8 @@ class _Thawing:
         """Of the class that is loaded now, and with a frozen copy for each file that has been edited."""
         edited = {name: self._copy_of(file) for name in self._files if not _is_intact(file := getattr(point, name))}
         current = self.current.model.parameters
-        return current.model_construct(**vars(point) | edited) if edited or type(point) is not current else point
+        values: dict[str, Any] = vars(point) | edited
+        return current.model_construct(**values) if edited or type(point) is not current else point
 
     def _files_held(self, given: list[Any]) -> bool:
         points = [item for item in given if isinstance(item, Parameters)]

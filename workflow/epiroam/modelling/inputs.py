@@ -28,8 +28,8 @@ ABSENT = "absent"
 CHANGED = "changed"
 
 LEVELS_UP = 2
-_SYSTEM = ("/proc", "/sys", "/dev", "/etc", "/bin", "/sbin", "/lib", "/lib64", "/run", "/System", "/Library")
-_SYSTEM += ("/usr/bin", "/usr/sbin", "/usr/lib", "/usr/lib64", "/usr/share", "/var/cache", "/private/etc")
+_SYSTEM = ["/proc", "/sys", "/dev", "/etc", "/bin", "/sbin", "/lib", "/lib64", "/run", "/System", "/Library"]
+_SYSTEM += ["/usr/bin", "/usr/sbin", "/usr/lib", "/usr/lib64", "/usr/share", "/var/cache", "/private/etc"]
 _MOST_GUESSES = 500
 
 
@@ -73,7 +73,9 @@ def is_users(path: str, folder: str) -> bool:
     if "__pycache__" in path:
         return False
     if is_within(path, folder):
-        return not any(is_within(library, folder) and is_within(path, library) for library in _libraries())
+        # An environment may have been made in the project's very folder.
+        inner = (place for place in _libraries() if is_within(place, folder))
+        return not any(is_within(path, place) and (place != folder or place.endswith("-packages")) for place in inner)
     shared = os.path.commonpath([path, folder])
     if any(part.startswith(".") or part.endswith("-info") for part in path.removeprefix(shared).split("/")):
         return False
@@ -105,7 +107,7 @@ def matches(pattern: str, folder: str) -> list[str]:
 def declared_names(entries: Iterable[str | os.PathLike[str]], folder: str) -> list[str]:
     """Each entry is a file, a folder, a pattern or a program on the PATH. Raises ValueError."""
     names = []
-    for entry in map(os.fspath, entries):
+    for entry in (os.fspath(given) for given in entries):
         path = os.path.normpath(os.path.join(folder, os.path.expanduser(entry)))
         if program := not os.path.exists(path) and shutil.which(entry):
             path = os.path.abspath(program)

@@ -29,9 +29,9 @@ _REPEATS = 32
 # Repeats may take this long in a process, and this share of its time beyond that.
 _ALLOWANCE_SECONDS = 0.25
 _SHARE = 0.02
-# A slow model is repeated once all the same, at a replicate's number (without and with draws from its stream). That
+# A slow model is repeated once all the same, at a replicate's number that is the lower, the graver the signs. That
 # bounds the waste however the replicates are split among jobs.
-_SLOW_REPLICATE = {False: 1, True: 4}
+_SLOW_UNDRAWN, _SLOW_DRAWN = 1, 4
 # A vectorised sum may round differently for another number of rows.
 _TOLERANCE = 1e-6
 
@@ -81,6 +81,7 @@ class Guard:
         self._caught: dict[str, str] = {}
         self._undrawn: tuple[str, Rows] = ("", {})
         self._label, self._repeated_here = "", 0
+        self._uses_copies = False
         self._credit = _ALLOWANCE_SECONDS
         _count_fresh_seeds()
 
@@ -95,12 +96,13 @@ class Guard:
         seconds = time.perf_counter() - began
         self._credit += _SHARE * seconds
         seen = {
-            _UNDRAWN: not streams.drawn,
+            _UNDRAWN: not (streams.drawn or self._uses_copies),
             _OTHER_GENERATOR: self._other_generators() != before,
             _PROGRAM: audit.launches() != launches,
         }
         signs, replicates = frozenset(sign for sign, shown in seen.items() if shown), range(start, stop)
-        name = self._varying(samples) if _UNDRAWN in signs else None
+        name = self._varying(draw, samples, replicates) if _UNDRAWN in signs else None
+        signs -= {_UNDRAWN} if self._uses_copies else set()
         if signs and not name and (count := self._due(signs, replicates, seconds / len(replicates))):
             began = time.perf_counter()
             name = self._stray(draw, samples, replicates[-count:], _UNDRAWN in signs)
@@ -112,19 +114,24 @@ class Guard:
             raise StrayRandomness(name)
         return samples
 
-    def _varying(self, samples: Rows) -> str | None:
-        """A model cannot choose by chance to draw nothing, so if one replicate drew nothing, all must be alike."""
+    def _varying(self, draw: Draw, samples: Rows, replicates: range) -> str | None:
+        """Replicates that drew nothing must be alike, unless the model draws from copies, as in other processes."""
         if self._undrawn[0] != self._label:
-            self._undrawn = self._label, {name: rows[:1].copy() for name, rows in samples.items()}
-        return self._differing(self._undrawn[1], samples)
+            self._undrawn = self._label, _row(samples, 0)
+        first = self._undrawn[1]
+        if not self._differing(first, samples):
+            return None
+        odd = next((row for row in range(len(replicates)) if self._differing(first, _row(samples, row))), 0)
+        name = self._differing(_row(samples, odd), draw(Streams(self._label, replicates[odd], replicates[odd] + 1)))
+        self._uses_copies = not name
+        return name
 
     def _due(self, signs: frozenset[str], replicates: range, seconds: float) -> int:
         """How many of these replicates, of so many seconds each, to run again."""
         wanted = min(_REPEATS - self._repeated_here, len(replicates))
         affordable = int(max(self._credit, 0) / max(seconds, 1e-9))
-        is_new = not self._repeated[signs] and (
-            {_UNDRAWN, _OTHER_GENERATOR} <= signs or _SLOW_REPLICATE[_UNDRAWN not in signs] in replicates
-        )
+        chosen = _SLOW_DRAWN if _UNDRAWN not in signs else 0 if _OTHER_GENERATOR in signs else _SLOW_UNDRAWN
+        is_new = not self._repeated[signs] and chosen in replicates
         return min(wanted, max(affordable, int(is_new or bool(self._caught))))
 
     def _stray(self, draw: Draw, samples: Rows, replicates: range, undrawn: bool) -> str | None:
@@ -135,7 +142,9 @@ class Guard:
             # A generator that is seeded anew in each call repeats a lone replicate. It shows as the second of two,
             # unless the simulation is written for one alone.
             with contextlib.suppress(Exception):
-                return self._differing(last, draw(Streams(self._label, replicates.start, replicates.stop + 1)))
+                both = range(replicates.start, replicates.stop + 1)
+                pair = draw(Streams(self._label, both.start, both.stop))
+                return self._differing(last, _row(pair, 0)) or self._varying(draw, pair, both)
         return self._differing(last, draw(Streams(self._label, replicates.start, replicates.stop)))
 
     def _differing(self, first: Rows, second: Rows) -> str | None:
@@ -150,7 +159,7 @@ class Guard:
 
     def _other_generators(self) -> list[Any]:
         """Something that changes when a global generator is drawn from, or a new one is seeded by the system."""
-        found: list[Any] = [np.random.get_bit_generator(), random]
+        found: list[Any] = [np.random.mtrand._rand, random]
         for namespace in self._namespaces():
             found += [value for value in list(namespace.values()) if issubclass(type(value), _GENERATORS)]
         states = [_fresh_seeds, *map(_state_of, found)]
@@ -162,6 +171,10 @@ class Guard:
 
 _GENERATORS = (np.random.Generator, np.random.RandomState, random.Random)
 _fresh_seeds = 0
+
+
+def _row(samples: Rows, row: int) -> Rows:
+    return {name: rows[row : row + 1].copy() for name, rows in samples.items()}
 
 
 def _state_of(generator: Any) -> Any:

@@ -118,7 +118,7 @@ def _is_odd(value: Any) -> bool:
 
 def _counted(name: str, found: Array, what: str) -> str:
     rows = found.reshape(len(found), -1).any(axis=1)
-    return f"{name} is {what} in {np.count_nonzero(rows)} of {len(rows)} replicates"
+    return f"{name} is {what} in {np.count_nonzero(rows)} of {len(found)} replicates"
 
 
 def _real(name: str, value: Any) -> Array:
