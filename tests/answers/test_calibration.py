@@ -107,6 +107,8 @@ def test_the_error_of_a_simulation_is_added_to_the_observations(ran):
     assert ran.table("noisy", "posterior")["weight"].values == pytest.approx(likelihood / likelihood.sum())
     # The noise counts twice: once in each mean, and once in its stated error.
     assert_matches(ran.row("noisy", "x1"), conjugate(0.09 + 2 * 4 / 16))
+    # What was measured is known as well as the measurement, and not only as well as the runs.
+    assert_matches(ran.row("noisy", "level"), conjugate(0.09))
     assert_matches(ran.row("one_run", "x1"), conjugate(0.09 + 2 * 4 / 16 + 4))
 
 

@@ -33,7 +33,7 @@ def test_the_crossing_is_interpolated_along_each_line(ran):
     assert table["enough"].values == pytest.approx([math.nan, 4, 2, 1], nan_ok=True)
     row = ran.table("above", "threshold").iloc[0]
     assert row[["holds", "crossing", "enough"]].tolist() == ["up to", pytest.approx(math.log(20)), 2]
-    assert "is above 5% for a band width of about 3 or less" in ran.text("above")
+    assert "is above 5% when the band width is about 3 or less" in ran.text("above")
 
 
 def test_in_a_sample_it_is_the_mean_over_the_draws_that_crosses(ran):

@@ -12,6 +12,8 @@ from epiroam.report.answers.cases import LISTED, Cases
 
 # In combined standard errors past the furthest case: where an observation is doubtful, and where it is out of reach.
 _STRAINED, _UNREACHED = 2.0, 4.0
+# Its multiples fill the unit interval evenly, and keep out of step with Sobol points.
+_GOLDEN = (math.sqrt(5) - 1) / 2
 _MISFIT = NormalDist().inv_cdf(1 - 1e-3)
 
 
@@ -19,7 +21,8 @@ _MISFIT = NormalDist().inv_cdf(1 - 1e-3)
 class Match:
     """How the cases meet one observation. Arrays run by scenario and draw, but `beyond` by scenario alone.
 
-    `beyond` is how many standard errors the observation lies outside all of the predictions.
+    `beyond` is how many standard errors the observation lies outside all of the predictions. `scatter` is its own
+    variance about a case's true mean, and `is_own` marks the scenarios in which it was made.
     """
 
     observed: Observed
@@ -27,6 +30,8 @@ class Match:
     method: Array
     done: Array
     beyond: FloatArray
+    scatter: FloatArray
+    is_own: Array
 
     @property
     def strained(self) -> Array:
@@ -111,13 +116,38 @@ def _match(cases: Cases, observed: Observed) -> tuple[Match, FloatArray]:
     values = cases.values(name, cells)[:, :, 0] if name in cases.dataset else np.full(cases.status.shape, np.nan)
     predicted = chosen(values)
     noise = chosen(cases.noise(name, cells)[:, :, 0]) if name in cases.dataset else np.zeros_like(predicted)
+    noise = np.where(np.isfinite(noise), noise, 0)
+    scatter = np.full(noise.shape, observed.stderr**2)
     if observed.one_run:
         among = cases.dataset[name].attrs.get("among") if name in cases.dataset else None
-        noise = noise * (1 + chosen(cases.values(among)[:, :, 0] if among else cases.replicates))
-    variance = observed.stderr**2 + np.where(np.isfinite(noise), noise, 0)
+        scatter += noise * np.nan_to_num(chosen(cases.values(among)[:, :, 0] if among else cases.replicates))
+    variance = scatter + noise
     scores = np.where(np.isfinite(predicted), (predicted - observed.value) / np.sqrt(variance), np.nan)
     beyond = np.fmax(np.fmin.reduce(scores, axis=1), -np.fmax.reduce(scores, axis=1))
-    return Match(observed, predicted, method, chosen(cases.done), np.nan_to_num(beyond, nan=np.inf)), variance
+    beyond, is_own = np.nan_to_num(beyond, nan=np.inf), rows == np.arange(len(rows))
+    return Match(observed, predicted, method, chosen(cases.done), beyond, scatter, is_own), variance
+
+
+def updated(cases: Cases, weights: Weights, name: str) -> tuple[FloatArray, FloatArray]:
+    """A scalar's values and noise, with each simulated mean that met an observation replaced by a draw of the true one.
+
+    The observation says where within its error a case's true mean lies. Without this, a speed that was measured to
+    10% would come back with all the noise of the runs.
+    """
+    values, noise = cases.values(name).copy(), cases.noise(name)
+    touched = np.zeros(values.shape, bool)
+    for match in (match for match in weights.matches if match.observed.observable == name):
+        judged = (match.method[:, None] == np.arange(len(cases.methods))[:, None]) & match.is_own[:, None, None]
+        used = judged[:, :, None] & (noise > 0) & np.isfinite(values + noise)
+        gain = noise[used] / (noise + match.scatter[:, None, None])[used]
+        values[used] += gain * (match.observed.value - values[used])
+        noise[used] *= 1 - gain
+        touched |= used
+    if touched.any():
+        scores = np.array([NormalDist().inv_cdf((index + 0.5) * _GOLDEN % 1) for index in range(cases.draws)])
+        values[touched] += (np.sqrt(noise) * scores)[touched]
+        noise[touched] = 0
+    return values, noise
 
 
 def _scenarios_seen(cases: Cases, observed: Observed) -> Array:

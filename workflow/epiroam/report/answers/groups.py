@@ -10,6 +10,7 @@ from epiroam.datasets.collector import describe
 from epiroam.datasets.contents import Contents, Variable
 from epiroam.report.answers import sensitivity, threshold, uncertainty
 from epiroam.report.answers.analysis import Analysis
+from epiroam.report.answers.calibration import updated
 from epiroam.report.variables import inner_dims
 
 
@@ -49,6 +50,9 @@ def _weights(analysis: Analysis) -> Contents:
         WEIGHT: Variable.of(dims, cases.by_point(weights.posterior), describe("weight, given any observations")),
         "prior_weight": Variable.of(dims, cases.by_point(prior), describe("weight before the observations")),
     }
+    for name in sorted({item.observable for item in cases.sampling.observed} & set(cases.scalars)):
+        values = updated(cases, weights, name)[0][:, cases.best(name), 0]
+        variables[f"{name}_updated"] = Variable.of(dims, cases.by_point(values), cases.dataset[name].attrs)
     observed = [
         {key: vars(item)[key] for key in ("observable", "value", "stderr", "time", "place")}
         for item in cases.sampling.observed

@@ -14,6 +14,8 @@ from epiroam.report.answers.uncertainty import with_typical
 from epiroam.report.variables import inner_dims
 
 EXISTS = "_exists"
+# An interval this wide says nothing about a share.
+VAGUE = 1.0
 INDICES = tuple(index + end for index in ("first_order", "total") for end in ("", "_low", "_high"))
 COUNTS = ("rows_used", "rows", *LOST, "undefined")
 STATISTICS = (*INDICES, "noise", *COUNTS)

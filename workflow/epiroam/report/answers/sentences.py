@@ -22,7 +22,7 @@ from epiroam.report.answers.phrases import (
     number,
     percent,
 )
-from epiroam.report.answers.sensitivity import EXISTS
+from epiroam.report.answers.sensitivity import EXISTS, VAGUE
 from epiroam.report.answers.uncertainty import quantiles
 from epiroam.report.variables import spread_evenly
 
@@ -137,6 +137,8 @@ def _rankings(analysis: Analysis, name: str) -> Iterator[str]:
         top = int(np.bincount(tops).argmax())
         scenario = int(ranked[np.argmax(tops == top)])
         total, low, high = (found[statistic][scenario] for statistic in ("total", "total_low", "total_high"))
+        if key != name and (high - low).max() >= VAGUE:
+            continue
         opening = "Before the observations, the" if cases.sampling.observed else "The"
         where = f" at {cases.scenario_text(scenario)}" if cases.scenario_text(scenario) else ""
         share = estimate({"proportion": 1}, total[top], low[top], high[top])
@@ -165,7 +167,7 @@ def _limit(analysis: Analysis, target: Target, found: threshold.Crossing) -> str
     cases, name = analysis.cases, target.observable
     own, along = cases.dataset[name].attrs, cases.dataset[target.along].attrs
     mean = float(analysis.uncertainty[name]["mean"][found.shown, found.method, 0])
-    subject, axis = f"the {meaning(cases, name)}", named(cases, target.along)
+    subject, axis = f"the {meaning(cases, name)}", meaning(cases, target.along)
     if math.isnan(mean):
         return f"there is no {meaning(cases, name)} to compare with the limit."
     subject += ", averaged over the draws," if cases.study.sampling else ""
@@ -181,7 +183,7 @@ def _limit(analysis: Analysis, target: Target, found: threshold.Crossing) -> str
     if found.holds == threshold.EVERYWHERE:
         text = f"{claim} at every {axis} that was tried."
     else:
-        text = f"{claim} for a {axis} of about {amount(along, *_rounded(found, found.crossing))}"
+        text = f"{claim} when the {axis} is about {amount(along, *_rounded(found, found.crossing))}"
         text += f" or {'more' if found.holds == threshold.FROM else 'less'}{_margin(along, found)}."
     if math.isnan(found.enough):
         return f"{text} The sample is too small to be sure of any value that was tried. At {value}."

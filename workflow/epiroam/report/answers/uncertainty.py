@@ -3,7 +3,7 @@
 import numpy as np
 
 from epiroam.numerics.arrays import FloatArray
-from epiroam.report.answers.calibration import Weights
+from epiroam.report.answers.calibration import Weights, updated
 from epiroam.report.answers.cases import LOST, Cases
 
 QUANTILES = {"median": 0.5, "low": 0.025, "high": 0.975}
@@ -26,8 +26,11 @@ def uncertainty(cases: Cases, weights: Weights) -> Uncertainty:
     for name in cases.observables:
         parts = []
         for cells in cases.cell_parts(name):
-            values = cases.values(name, cells)
-            parts.append(_statistics(values, cases.noise(name, cells), weights) | _counts(cases, values))
+            is_scalar = name in cases.scalars
+            values, noise = (
+                updated(cases, weights, name) if is_scalar else (cases.values(name, cells), cases.noise(name, cells))
+            )
+            parts.append(_statistics(values, noise, weights) | _counts(cases, values))
         found[name] = {key: np.concatenate([part[key] for part in parts], axis=2) for key in STATISTICS}
         silent = [column for column in range(len(cases.methods)) if column not in cases.reporting(name)]
         for array in found[name].values():

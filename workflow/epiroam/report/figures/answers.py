@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import PercentFormatter
 
 from epiroam.modelling import drawing, labels
-from epiroam.report.answers.sensitivity import EXISTS
+from epiroam.report.answers.sensitivity import EXISTS, VAGUE
 from epiroam.report.figures.distributions import draw_bands, draw_posterior, draw_uncertainty
 from epiroam.report.figures.draws import Draws, panel_row
 from epiroam.report.figures.remarks import Remarks
@@ -53,7 +53,9 @@ def _ranked(draws: Draws) -> list[str]:
     names = draws.groups["sensitivity"]["observable"].values.tolist() if "sensitivity" in draws.groups else []
     asked = [item["observable"] for item in draws.observed]
     names = sorted(names, key=lambda name: _source(draws, name) not in asked)
-    return [name for name in names if _indices(draws, name)["total"].notnull().any()][:_MOST_PANELS]
+    widths = {name: _indices(draws, name)["total_high"] - _indices(draws, name)["total_low"] for name in names}
+    names = [name for name in names if widths[name].notnull().any()]
+    return ([name for name in names if widths[name].max() < VAGUE] or names[:1])[:_MOST_PANELS]
 
 
 def draw_sensitivity(figure: Figure, draws: Draws, remarks: Remarks) -> str:

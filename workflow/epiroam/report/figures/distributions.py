@@ -6,10 +6,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from epiroam.modelling import drawing
 from epiroam.numerics.arrays import FloatArray
 from epiroam.report.answers.cases import LISTED
+from epiroam.report.answers.phrases import number
 from epiroam.report.answers.uncertainty import quantiles
 from epiroam.report.figures.draws import Draws, Scenario, panel_row, wrapped_label
 from epiroam.report.figures.remarks import Remarks
@@ -63,7 +65,7 @@ def draw_posterior(figure: Figure, draws: Draws, remarks: Remarks) -> str:
         values = draws.values(name, scenario | place)
         edges = _edges(axes, values, prior, min(_effective(prior), 4 * _effective(posterior)) or len(values))
         _histogram(axes, values, prior, edges, color=_GREY)
-        _histogram(axes, values, posterior, edges, color=_BLUE, alpha=0.65)
+        _histogram(axes, draws.updated(name, scenario | place), posterior, edges, color=_BLUE, alpha=0.65)
         top = axes.get_ylim()[1]
         for item in own:
             axes.errorbar(item["value"], top, xerr=item["stderr"], elinewidth=0.8, **_OBSERVED)
@@ -105,6 +107,9 @@ def _edges(axes: Axes, values: FloatArray, weights: FloatArray, count: float) ->
     ):
         axes.set_xscale("log")
         return np.geomspace(least, most, bins + 1)
+    if not 1e-3 < max(abs(least), abs(most)) < 1e4:
+        # A common factor would be written over the label.
+        axes.xaxis.set(major_locator=MaxNLocator(3), major_formatter=FuncFormatter(lambda value, _: number(value, 6)))
     return np.histogram_bin_edges([least, most], bins)
 
 
@@ -117,7 +122,7 @@ def _histogram(axes: Axes, values: FloatArray, weights: FloatArray, edges: Float
 
 
 def _distribution(axes: Axes, draws: Draws, name: str, scenario: Scenario) -> None:
-    values, weights = draws.values(name, scenario), draws.weights(scenario)
+    values, weights = draws.updated(name, scenario), draws.weights(scenario)
     _histogram(axes, values, weights, _edges(axes, values, weights, _effective(weights)), color=_BLUE, alpha=0.65)
     for key, line in (("median", "-"), ("low", ":"), ("high", ":")):
         if np.isfinite(place := draws.statistic(name, key).isel(scenario).item()):

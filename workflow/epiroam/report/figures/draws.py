@@ -88,6 +88,11 @@ class Draws:
         data = self.dataset[name]
         return self._by_draw(data if name in self.inputs else data.sel({"method": self.best(name)}), scenario)
 
+    def updated(self, name: str, scenario: Scenario) -> FloatArray:
+        """As the posterior has them."""
+        own = self.groups["weights"].get(f"{name}_updated")
+        return self.values(name, scenario) if own is None else self._by_draw(own, scenario)
+
     def weights(self, scenario: Scenario, kind: str = "weight") -> FloatArray:
         return self._by_draw(self.groups["weights"][kind], scenario)
 
