@@ -17,6 +17,7 @@ from epiroam.report.variables import inner_dims, is_numeric, spread_evenly, vary
 
 # How many values get a colour or a panel when the figure's settings leave the choice open, and at most.
 _CHOSEN = {"color": 6, "panel": 3}
+_MOST_IN_A_LABEL = 3
 _MOST = {"color": 12, "panel": MOST_PANELS}
 _MOST_SCATTERED = 4000
 _MOST_NAMES = 20
@@ -211,9 +212,10 @@ class _Plot:
             return label_of(self._dataset[self._roles[role]], value)
         case = self._dataset.sel(case=value)
         names = [name for name in varying_inputs(self._dataset) if self._dataset[name].dims == ("case",)]
-        return ", ".join(
-            drawing.value_label(case[name]) for name in names if len(distinct(self._dataset[name].values)) > 1
-        )
+        names = [name for name in names if len(distinct(self._dataset[name].values)) > 1]
+        if len(names) > _MOST_IN_A_LABEL:
+            names = ["label" if "label" in names else "case"]
+        return ", ".join(drawing.value_label(case[name]) for name in names)
 
     def legend(self) -> list[Any]:
         methods = [method for method in self._methods if method in self._styles]
