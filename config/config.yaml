@@ -182,8 +182,8 @@ studies:
       contact: point
       attraction: 1
       home_distance: 1
-      diffusion: {from: 0.05, to: 50, count: 31, spacing: log}
-      contact_rate: [0.01, 0.3, 3]
+      diffusion: {from: 0.05, to: 50, count: 19, spacing: log}
+      contact_rate: [0.01, 3]
     figures:
       - {y: effective_rate, x: diffusion, color: contact_rate, yscale: log, caption: "The optimum in D that Kenkre &
            Sugaya (2014) describe. For weak contact it is at D = γH²/2, where σ = H. Strong contact moves it higher."}
@@ -384,16 +384,17 @@ studies:
     model: restricted_movement
     description: The same at far quicker transmission, where the speed at two million infected stops rising.
     methods: [theory, exact]
-    parameters: {transmission_rate: [100, 1000, 10000, 100000, 1000000], diffusion: 0, attraction: 1,
-                 susceptible_diffusion: 1}
-    figures: []
+    parameters: {transmission_rate: [100, 1000, 10000, 1000000], diffusion: 0, attraction: 1, susceptible_diffusion: 1}
+    figures:
+      - {y: speed, x: transmission_rate, yscale: log, caption: "Fig. 3 of Reluga et al., carried further. The speed at
+           two million infected falls orders of magnitude below c* (theory)."}
 
   wave_profile:
     model: restricted_movement
     description: The mean density of infectives, when they wander (Dᵢ = 1) and when they go straight home (Dᵢ = 0).
     methods: [profile]
     parameters: {transmission_rate: 2, diffusion: [0, 1], attraction: 1, susceptible_diffusion: 1}
-    times: [1, 4, 7]
+    times: [2, 6]
     figures:
       - {kind: wave_profile, caption: "Eq. 2.7 of Reluga et al., from one infective at home. The homes of the infectives
            lie ahead of their places, most of all where going home is what carries the infection."}

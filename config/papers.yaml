@@ -34,9 +34,6 @@ studies:
   wave_far_advective:
     methods: [theory, exact, simulation]
     replicates: 100
-    figures:
-      - {y: speed, x: transmission_rate, yscale: log, caption: "Fig. 3 of Reluga et al., carried further. The speed at
-           two million infected (exact, simulation) falls orders of magnitude below c* (theory)."}
   wave_front: {replicates: 1000}
   wave_attraction: {replicates: 1000}
   wave_with_removal:

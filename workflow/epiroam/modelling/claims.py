@@ -1,6 +1,6 @@
 """What the papers say, what we find beyond that, and the means to check both against a run's datasets."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -118,29 +118,39 @@ class Evidence:
         return shared, first[mine], second[theirs]
 
     def _rows(self, method: str, observable: str, x: str | None, where: dict[str, Any]) -> Iterator[_Rows]:
+        """Bare variables are used, since aligning the coordinates would take most of the time."""
+        where = where | {"method": method}
+        needed = {observable, *where, *([x] if x else [])}
         for dataset in self.datasets:
-            needed = {*where, *([x] if x else [])}
-            if observable not in dataset or method not in dataset["method"] or not needed <= set(dataset.variables):
+            if not needed <= set(dataset.variables):
+                continue
+            matches = [_equal(dataset.variables[name], wanted) for name, wanted in where.items()]
+            if not all(match.values.any() for match in matches):
                 continue
             # A dataset may be larger than memory, so it is cut down before its values are read.
-            if not all(_equal(dataset.variables[name], wanted).any() for name, wanted in where.items()):
-                continue
-            read = (observable, f"{observable}_stderr", "status", *needed)
-            data = dataset.drop_vars(set(dataset.variables) - {*read, "method"}).sel({"method": method})
-            for name, wanted in where.items():
-                if data[name].ndim == 1:
-                    data = data.isel({data[name].dims[0]: np.flatnonzero(_equal(data[name], wanted))})
-            value = data[observable]
+            cut: dict[Hashable, Any] = {}
+            for match in matches:
+                if match.ndim == 1:
+                    found = np.flatnonzero(match.values)
+                    cut[match.dims[0]] = np.intersect1d(found, cut.get(match.dims[0], found))
+            value = dataset.variables[observable].isel(cut, missing_dims="ignore").load()
             keep = value.notnull()
-            for name, wanted in where.items():
-                keep = keep & data[name].copy(data=_equal(data[name], wanted))
-            error = data.get(f"{observable}_stderr", value * 0).fillna(0)
-            columns = (data[x] if x else value, value, error, data.get("status", keep.astype(str)))
-            xs, values, errors, statuses = (
-                column.broadcast_like(keep).transpose(*keep.dims).values[keep.values] for column in columns
-            )
-            yield _Rows(xs, values, errors, {reason_for(str(text), value.attrs) for text in set(statuses)} - {""})
+            for match in matches:
+                keep = keep & match.isel(cut, missing_dims="ignore")
+            names = (x or observable, f"{observable}_stderr", "status")
+            xs, errors, statuses = (_kept(dataset.variables.get(name), cut, keep) for name in names)
+            flags = {reason_for(str(text), value.attrs) for text in set(statuses)} - {""}
+            yield _Rows(xs, _kept(value, {}, keep), np.nan_to_num(errors), flags)
 
 
-def _equal(given: "xr.DataArray | xr.Variable", wanted: Any) -> Array:
-    return np.asarray(given.values == wanted if isinstance(wanted, str) else np.isclose(given, wanted, 1e-9, 0))
+def _equal(given: "xr.Variable", wanted: Any) -> "xr.Variable":
+    equal = given.values == wanted if isinstance(wanted, str) else np.isclose(given.values, wanted, 1e-9, 0)
+    return given.to_base_variable().copy(data=equal)
+
+
+def _kept(variable: "xr.Variable | None", cut: dict[Hashable, Any], keep: "xr.Variable") -> Array:
+    """Its values where `keep` is true, or zeros if there is no such variable."""
+    if variable is None:
+        return np.zeros(np.count_nonzero(keep.values))
+    part = variable.to_base_variable().isel(cut, missing_dims="ignore").load()
+    return np.asarray(part.set_dims(dict(keep.sizes)).values[keep.values])

@@ -58,7 +58,7 @@ def _fastest_advective(evidence: Evidence) -> tuple[float, float]:
 
 def _advective_is_high(evidence: Evidence) -> Outcome:
     transmission, prefactor = _fastest_advective(evidence)
-    remark = f'at r/αᵢ = {transmission:.6g}; the paper calls Eq. 3.13 "ad hoc"'
+    remark = f'at r/αᵢ = {transmission:,.0f}; the paper calls Eq. 3.13 "ad hoc"'
     return Outcome(0.5 / prefactor, 1.01 < 0.5 / prefactor < 1.25, remark=remark)
 
 

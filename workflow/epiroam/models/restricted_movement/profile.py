@@ -187,6 +187,6 @@ def compute(point: Epidemic, times: FloatArray) -> Result:
             scale = math.exp(point.growth_rate * time) / width
             densities[k], errors[k] = scale * shares[np.abs(cells)], scale * missed[np.abs(cells)]
             rough |= not (missed <= TOLERANCE * (shares + math.exp(_log_floor(point, time, _EDGE)))).all()
-        values[f"cell_{name}"] = width * cells
+        values[f"cell_{name}"] = width * cells.astype(np.float64)
         values[f"infectives_by_{name}"], values[f"infectives_by_{name}_error"] = densities, errors
     return Result(values, "the profile's error passes 0.1%; see the _error values" if rough else None)

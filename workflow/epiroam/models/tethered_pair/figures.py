@@ -66,7 +66,8 @@ def resonance(figure: Figure, dataset: xr.Dataset) -> None:
     x = _axis(dataset, _RADII)
     figure.set_size_inches(6.2, 3.3)
     axes, parts = figure.subplots(), list(drawing.slices(dataset, x))
-    style, weak_style = {"linewidth": 1.3}, {"linestyle": ":", "linewidth": 1.5}
+    style: dict[str, Any] = {"linewidth": 1.3}
+    weak_style: dict[str, Any] = {"linestyle": ":", "linewidth": 1.5}
     for (_, part), colour in zip(parts, drawing.colours(len(parts)), strict=True):
         one = part.sel({"method": "theory"})
         scale = one["home_distance"] ** 2 / (2 * one["diffusion"])
