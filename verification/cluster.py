@@ -130,7 +130,8 @@ def lost_and_purged(bench: Bench, conf: Path) -> str:
     with _run(bench.write(a=_points(30, seconds=1)), *RUN[: -len(QUICK)], *slow):
         _wait_until_computing(bench, 12)
         on_cluster("scontrol", "update", "NodeName=node1", "State=DOWN", "Reason=test")
-        on_cluster("scontrol", "update", "NodeName=node1", "State=RESUME")
+        # It may have come back by itself.
+        subprocess.run([SCRIPT, "run", "scontrol", "update", "NodeName=node1", "State=RESUME"], capture_output=True)
     _assert_squares(bench, 30)
     assert _evaluations(bench) <= 42
     return f"{_evaluations(bench)} evaluations for 30 points"

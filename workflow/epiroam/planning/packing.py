@@ -71,7 +71,7 @@ def _fill(tasks: list[Task], job_seconds: float) -> Iterator[Pack]:
     even = total / math.ceil(total / job_seconds * (1 - 1e-9))
     batch = Pack()
     for task in tasks:
-        start, is_whole = task.start, task.most_parts == 1
+        start, is_whole = task.start, task.stop - task.start == 1 or task.most_parts == 1
         least = (task.stop - task.start if is_whole else 1) * task.seconds_each
         while start < task.stop:
             is_full = batch.seconds >= even or batch.bytes >= _MOST_BYTES or len(batch.parts) >= _MOST_UNITS

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -100,9 +100,33 @@ class Survey:
         for ask in wants.asks:
             section = _section(replace(wants.study, loaded=edition.loaded), ask.demand, timeout)
             self.sections.append(section)
-            for key, values in zip(ask.keys, ask.values, strict=True):
+            asked = zip(ask.keys, ask.values, strict=True)
+            for key, values in self._unusual(wants, ask, section, index, tally) if ask.demand.deterministic else asked:
                 if (lack := self._lack(ask.demand, section, key, index, tally)) is not None:
                     self._plan(wants, ask, section, key, values, *lack)
+
+    def _unusual(
+        self, wants: Wants, ask: Ask, section: Section, index: Index, tally: Tally
+    ) -> list[tuple[bytes, tuple[Any, ...]]]:
+        """A short cut for a formula's millions of points. It leaves the keys that have failed or were met before."""
+        wanted, planned, failures, names = self._wanted, self._planned, self._failures, (wants.study.name,)
+        price, count, before = _pricing(wants, ask), 0, len(section.tasks)
+        unusual = []
+        for key, values in zip(ask.keys, ask.values, strict=True):
+            if key in wanted or key in failures:
+                unusual.append((key, values))
+                continue
+            wanted[key], count = 1, count + 1
+            if blocks := index.blocks(key):
+                tally.batches.add(blocks[0].batch)
+                continue
+            seconds, megabytes = price(values)
+            section.tasks.append(task := Task(section, key, values, 0, 1, seconds, seconds, megabytes, names))
+            planned[key] = (task,)
+        missing = len(section.tasks) - before
+        tally.total, tally.missing = tally.total + count, tally.missing + missing
+        self.total, self.missing = self.total + count, self.missing + missing
+        return unusual
 
     def _lack(
         self, demand: Demand, section: Section, key: bytes, index: Index, tally: Tally
@@ -157,11 +181,7 @@ class Survey:
         count: int,
     ) -> None:
         demand, name = ask.demand, wants.study.name
-        method, runner = demand.stored, demand.runner
-        is_asked = method.refuse or callable(method.cost) or callable(method.memory)
-        point: Any = wants.point(values) if is_asked else None
-        if reason := runner.refusal(point):
-            raise BadInput(f"method {method.name} is refused: {reason} (at {wants.described(values)})")
+        seconds, megabytes = _pricing(wants, ask)(values)
         task_key = demand.stopping_key(key) if demand.precision else key
         planned = self._planned.get(task_key, ())
         for task in planned:
@@ -178,9 +198,6 @@ class Survey:
             gaps = [] if planned else [(min(count - _length(gaps), count - 1), count)]
             reads = tuple(block.batch for block in used if block.batch)
         for start, stop in gaps:
-            seconds, megabytes = max(runner.seconds(point), 1e-9), runner.megabytes(point)
-            if not math.isfinite(seconds + megabytes):
-                raise BadInput(f"method {method.name} states no finite cost or memory (at {wants.described(values)})")
             task = Task(section, key, values, start, stop, seconds, seconds, megabytes, (name,), reads)
             section.tasks.append(task)
             self._planned[task_key] = planned = (*planned, task)
@@ -190,6 +207,23 @@ class Survey:
         for section in self.sections:
             section.tasks = [task for task in section.tasks if task.section is section]
         return [section for section in self.sections if section.tasks]
+
+
+def _pricing(wants: Wants, ask: Ask) -> Callable[[tuple[Any, ...]], tuple[float, float]]:
+    """The stated seconds and megabytes of one evaluation at a point's values. It raises if the point is refused."""
+    method, runner = ask.demand.stored, ask.demand.runner
+    is_asked = method.refuse or callable(method.cost) or callable(method.memory)
+
+    def price(values: tuple[Any, ...]) -> tuple[float, float]:
+        point: Any = wants.point(values) if is_asked else None
+        if reason := runner.refusal(point):
+            raise BadInput(f"method {method.name} is refused: {reason} (at {wants.described(values)})")
+        seconds, megabytes = runner.seconds(point), runner.megabytes(point)
+        if not math.isfinite(seconds + megabytes):
+            raise BadInput(f"method {method.name} states no finite cost or memory (at {wants.described(values)})")
+        return seconds if seconds > 1e-9 else 1e-9, megabytes
+
+    return price
 
 
 def _length(gaps: list[tuple[int, int]], first: int = 0) -> int:

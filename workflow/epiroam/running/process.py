@@ -85,7 +85,7 @@ class Process:
     def give(self, reads: list[str], lot: list[Piece]) -> None:
         self.lot = lot
         with suppress(BrokenPipeError):
-            send(self._orders, (reads, lot))
+            send(self._orders, (reads, list(map(tuple, lot))))
 
     def messages(self) -> Iterator[Any]:
         """Those that have arrived."""

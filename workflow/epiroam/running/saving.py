@@ -82,6 +82,9 @@ class Saver:
 
 def _joined(units: list[Unit]) -> Iterator[Unit]:
     """Consecutive calls at a point as one unit, so that the index has few rows."""
+    if len({unit.key for unit in units}) == len(units):
+        yield from units
+        return
     by_key: dict[bytes, list[Unit]] = {}
     for unit in units:
         by_key.setdefault(unit.key, []).append(unit)

@@ -64,7 +64,7 @@ def serve(
             inbox = Inbox()
             while data := os.read(inward, 2**16):
                 for reads, lot in inbox.add(data):
-                    send(outward, (messages.IDLE, worker.work(reads, lot)))
+                    send(outward, (messages.IDLE, worker.work(reads, list(map(Piece._make, lot)))))
     except Damaged as error:
         set_aside(error.path)
         send(outward, (messages.BROKEN, str(error)))
