@@ -24,6 +24,14 @@ from epiroam.tracks.track import Track
 
 # Much like an African buffalo with hourly fixes.
 _BUFFALO: dict[str, Any] = {"diffusion": 2.8e6, "attraction": 0.14, "velocity_time": 0.03, "aspect": 1.3}
+# A tiny file goes first, so that starting up counts towards neither the time nor the growth in memory.
+_TIMED = """
+import sys, time, epiroam
+epiroam.fit_tracks("100.csv")
+start = time.process_time()
+epiroam.fit_tracks(sys.argv[1])
+print(time.process_time() - start)
+"""
 
 
 def _with_celerite(track: Track) -> float:
@@ -75,18 +83,18 @@ def _herd(folder: Path) -> Iterator[Figure]:
 
 
 def _many_fixes(folder: Path) -> Iterator[Figure]:
-    """One animal from a file, in a fresh process. What a tiny file takes is subtracted."""
+    """One animal from a file, in a fresh process. What a tiny file takes, once compiled, is subtracted."""
     costs = []
-    for fixes in (100, 100_000, 1_000_000):
+    for fixes in (100, 100, 100_000, 1_000_000):
         frame = simulate_tracks(np.random.default_rng(3), **_BUFFALO, location_error=10, fixes=fixes, days=fixes / 150)
-        write_tracks(frame, folder / "long.csv")
-        usage = run(sys.executable, "-c", "import epiroam; epiroam.fit_tracks('long.csv')", folder=folder)
-        costs.append([usage.cpu_seconds, usage.megabytes])
-    seconds, megabytes = (np.array(costs[1:]) - costs[0]).T
+        write_tracks(frame, folder / f"{fixes}.csv")
+        usage = run(sys.executable, "-c", _TIMED, f"{fixes}.csv", folder=folder)
+        costs.append([float(usage.output), usage.megabytes])
+    seconds, megabytes = (np.array(costs[2:]) - costs[1]).T
     yield Figure("reading and fitting a million fixes", seconds[1], "s")
     yield Figure("its memory", megabytes[1], "MB")
-    yield Figure("time for a million fixes over 100,000", seconds[1] / seconds[0], "×", at_most=13)
-    yield Figure("memory for a million fixes over 100,000", megabytes[1] / megabytes[0], "×", at_most=13)
+    yield Figure("time for a million fixes over 100,000", seconds[1] / seconds[0], "×", at_least=1, at_most=13)
+    yield Figure("memory for a million fixes over 100,000", megabytes[1] / megabytes[0], "×", at_least=1, at_most=13)
 
 
 def _many_animals() -> Iterator[Figure]:

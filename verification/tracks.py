@@ -11,6 +11,7 @@ import xarray as xr
 from scipy.stats import binom
 
 import epiroam
+from epiroam.common.wording import counted
 from epiroam.tracks.intervals import HELD
 from epiroam.tracks.simulate import simulate_tracks
 from verification.harness import LEVEL, Scenario, log_uniform
@@ -26,6 +27,9 @@ _READINGS = {
     "cats.csv.gz": (101, 17_866),
     "fishers.csv.gz": (8, 32_904),
     "projected.csv.gz": (10, 14_297),
+    "lotek_excel_serial.csv": (4, 14),
+    "vectronic_date_time.csv": (1, 21),
+    "telonics_preamble.csv": (1, 5),
 }
 
 
@@ -109,10 +113,10 @@ def _real_file(path: Path, rng: np.random.Generator, scale: float) -> str:
         found = fits.sizes["animal"], fits["fixes"].sum().item()
         assert found == _READINGS.get(path.name, found), f"read {found}, not {_READINGS[path.name]}"
         assert not fits["status"].str.contains("maximum|finite").any(), "a fit did not converge"
-        return f"{found[0]} animals, {found[1]:,} fixes, {(fits['status'] != 'done').sum().item()} flagged"
+        return f"{counted(found[0], 'animal')}, {found[1]:,} fixes, {(fits['status'] != 'done').sum().item()} flagged"
     assert "option" in refusal, refusal
     assert path.name not in _READINGS, refusal
-    return f"asks: {refusal.removeprefix(str(path))}"
+    return f"asks: {refusal.replace(str(path), path.name)}"
 
 
 def _against_ctmm(path: Path, rng: np.random.Generator, scale: float) -> str:
