@@ -12,7 +12,7 @@ HERE = Path(str(workflow.current_basedir))
 if (HERE / "workflow" / "epiroam").is_dir():
     sys.path.insert(0, str(HERE / "workflow"))
 
-from epiroam.cli.snakefile import Run
+from epiroam.cli.rules.snakefile import Run
 
 RUN = Run(workflow, config, checkpoints)
 ENVIRONMENT = str(HERE / "envs" / "environment.yaml")

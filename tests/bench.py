@@ -13,7 +13,8 @@ from pathlib import Path
 from unittest import mock
 
 import epiroam
-from epiroam.cli import job, main
+from epiroam.cli import main
+from epiroam.cli.rules import job
 from epiroam.config.load import load_project
 from epiroam.modelling.runner import Runner
 from epiroam.planning.plan import make_plan

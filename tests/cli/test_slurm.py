@@ -8,8 +8,8 @@ import signal
 
 import pytest
 
-from epiroam.cli.slurm import Entry, seconds_in
-from epiroam.cli.waiting import patience_with
+from epiroam.cli.cluster.slurm import Entry, seconds_in
+from epiroam.cli.cluster.waiting import patience_with
 from tests import cluster
 from tests.bench import EPIROAM, ROOT, SNAKEMAKE, rough, study, wait_for
 from tests.cluster import QUICK, RUN, SCRIPT, assert_same_as_local, on_cluster, queue, set_partition

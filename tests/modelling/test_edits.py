@@ -7,7 +7,7 @@ import zipfile
 import numpy as np
 import pytest
 
-from epiroam.cli import job
+from epiroam.cli.rules import job
 from epiroam.common.errors import BadInput
 from epiroam.modelling import copies
 from epiroam.planning.rounds import Rounds

@@ -10,6 +10,7 @@ import typer
 from epiroam._version import __version__
 from epiroam.cli.arguments import Passed, sort_passed
 from epiroam.cli.checkout import DEFAULT_CONFIG
+from epiroam.cli.cluster.sites import available_cores, site_finder
 from epiroam.cli.examples import STARTER, examples, write_example
 from epiroam.cli.fit import fit
 from epiroam.cli.lock import Lock
@@ -17,7 +18,6 @@ from epiroam.cli.messages import FAILED, output_reserved, reported, say, warn
 from epiroam.cli.planning import announce, plan_summary, plan_table
 from epiroam.cli.running import find_target
 from epiroam.cli.running import run as run_workflow
-from epiroam.cli.sites import available_cores, site_finder
 from epiroam.common.errors import BadInput
 from epiroam.common.wording import counted
 from epiroam.config.load import Project, load_project

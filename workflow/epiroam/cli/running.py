@@ -7,13 +7,13 @@ from dataclasses import replace
 from pathlib import Path
 
 from epiroam.cli.arguments import Passed, profile_options, snakemake_command
+from epiroam.cli.cluster.sites import Target, available_cores, site_finder, slurm_resources, target_of
+from epiroam.cli.cluster.waiting import settle_orphans
 from epiroam.cli.lock import Lock
 from epiroam.cli.messages import BAD_INPUT, FAILED, INTERRUPTED, STOPPING, message_of, say, warn
 from epiroam.cli.planning import announce, announce_round
-from epiroam.cli.sites import Target, available_cores, site_finder, slurm_resources, target_of
-from epiroam.cli.snakefile import Handover
+from epiroam.cli.rules.snakefile import Handover
 from epiroam.cli.supervising import LOG, Supervisor
-from epiroam.cli.waiting import settle_orphans
 from epiroam.common.errors import BadInput, Failure
 from epiroam.common.files import remove
 from epiroam.common.wording import counted

@@ -4,11 +4,11 @@ import shutil
 from pathlib import Path
 from typing import Any
 
-from epiroam.cli import slurm
+from epiroam.cli.cluster import slurm
+from epiroam.cli.cluster.sites import available_cores
+from epiroam.cli.cluster.waiting import read_waiting
 from epiroam.cli.lock import is_in_use
 from epiroam.cli.planning import aligned, tracks_line, tracks_states
-from epiroam.cli.sites import available_cores
-from epiroam.cli.waiting import read_waiting
 from epiroam.common.wording import counted, duration, reason_kind
 from epiroam.config.load import Project
 from epiroam.planning import jobs

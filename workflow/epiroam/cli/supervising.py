@@ -10,9 +10,9 @@ from collections import deque
 from contextlib import suppress
 from pathlib import Path
 
+from epiroam.cli.cluster.waiting import read_waiting, write_waiting
 from epiroam.cli.lock import Lock
 from epiroam.cli.messages import FULL_DISK, JOB_PREFIX, STOPPING, say, warn
-from epiroam.cli.waiting import read_waiting, write_waiting
 from epiroam.cli.watch import owner_environment
 from epiroam.planning.jobs import WORK
 from epiroam.planning.plan import Plan

@@ -1,4 +1,4 @@
-"""What each rule runs, by its path: `python -P launch.py MARKER THREADS MINUTES MEGABYTES`.
+"""What each rule runs, by its path: `python -P launch.py OUTPUT THREADS MINUTES MEGABYTES PLACE`.
 
 Snakemake takes PYTHONPATH away from a job in a conda environment, and the folder around an installed epiroam holds
 another Python's libraries. So this loads the one package that it lies in, and nothing beside it.
@@ -14,7 +14,7 @@ _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 
 
 def _load_package() -> None:
-    spec = util.spec_from_file_location("epiroam", Path(__file__).parent.parent / "__init__.py")
+    spec = util.spec_from_file_location("epiroam", Path(__file__).parents[2] / "__init__.py")
     assert spec
     assert spec.loader
     sys.modules["epiroam"] = package = util.module_from_spec(spec)
@@ -28,6 +28,6 @@ if __name__ == "__main__":
     if os.environ.get("PYTHONSAFEPATH") == "epiroam":
         del os.environ["PYTHONSAFEPATH"]
     _load_package()
-    from epiroam.cli.job import main
+    from epiroam.cli.rules.job import main
 
     main(*sys.argv[1:])

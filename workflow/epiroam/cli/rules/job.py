@@ -68,7 +68,7 @@ def run_job(
             must_stop = _stop_flag(follows_owner) if is_watched else lambda: False
             outcome = run_batch(results, job, Allowance(threads, deadline, minutes, megabytes, must_stop))
         else:
-            from epiroam.cli.stepping import run_steps
+            from epiroam.cli.rules.stepping import run_steps
 
             if is_watched:
                 _stop_at_once(follows_owner)
@@ -119,7 +119,7 @@ def _on_signals(handler: Callable[[int, object], object]) -> None:
 
 
 def _deadline(minutes: int) -> float:
-    from epiroam.cli.slurm import seconds_left
+    from epiroam.cli.cluster.slurm import seconds_left
 
     now, left = time.monotonic(), seconds_left()
     left = 60 * minutes - _START_SECONDS if left is None else left

@@ -5,7 +5,7 @@ import re
 import time
 from pathlib import Path
 
-from epiroam.cli import slurm
+from epiroam.cli.cluster import slurm
 from epiroam.cli.messages import warn
 from epiroam.common.wording import counted
 from epiroam.planning.jobs import WORK, as_json, write_quickly

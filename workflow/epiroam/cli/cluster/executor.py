@@ -24,9 +24,9 @@ from snakemake_executor_plugin_slurm.submit_string import get_submit_command
 from snakemake_executor_plugin_slurm.utils import set_gres_string
 from snakemake_interface_executor_plugins.executors.base import SubmittedJobInfo
 
-from epiroam.cli import slurm
+from epiroam.cli.cluster import slurm
+from epiroam.cli.cluster.waiting import patience_with, write_waiting
 from epiroam.cli.messages import JOB_PREFIX, say
-from epiroam.cli.waiting import patience_with, write_waiting
 from epiroam.planning import jobs
 from epiroam.planning.jobs import Outcome
 

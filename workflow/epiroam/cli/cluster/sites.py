@@ -8,7 +8,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from epiroam.cli import slurm
+from epiroam.cli.cluster import slurm
 from epiroam.planning.site import Site
 
 if TYPE_CHECKING:

@@ -15,11 +15,11 @@ from typing import Any
 
 from epiroam.cli.arguments import Passed
 from epiroam.cli.checkout import DEFAULT_CONFIG, ROOT
+from epiroam.cli.cluster.sites import Target, site_finder, slurm_choices, slurm_resources
+from epiroam.cli.cluster.waiting import settle_orphans
 from epiroam.cli.lock import Lock
 from epiroam.cli.messages import message_of, reported, warn
 from epiroam.cli.planning import announce
-from epiroam.cli.sites import Target, site_finder, slurm_choices, slurm_resources
-from epiroam.cli.waiting import settle_orphans
 from epiroam.cli.watch import owner_environment
 from epiroam.common.errors import BadInput, Failure
 from epiroam.config.load import load_mapping, load_project

@@ -1,6 +1,6 @@
 """What the Snakefile calls. The rules are functions of a round's manifests, and never of the config.
 
-`epiroam run` plans each round itself and hands it over. Under plain Snakemake, `cli.checkpoints` plans them.
+`epiroam run` plans each round itself and hands it over. Under plain Snakemake, `checkpoints` plans them.
 """
 
 import itertools
@@ -21,7 +21,7 @@ from epiroam.planning import jobs
 from epiroam.planning.jobs import Head, Request
 
 if TYPE_CHECKING:
-    from epiroam.cli.checkpoints import Planner
+    from epiroam.cli.rules.checkpoints import Planner
 
 _KEY = "epiroam_run"
 _LAUNCH = str(Path(__file__).with_name("launch.py"))
@@ -64,7 +64,7 @@ class Run:
         if given:
             self._handover = Handover.parse(given)
         else:
-            from epiroam.cli import checkpoints as planning
+            from epiroam.cli.rules import checkpoints as planning
 
             self._planner = planning.Planner(workflow, config if is_module else None)
             self._handover = Handover(str(self._planner.results), self._planner.slurm)
@@ -154,7 +154,7 @@ class Run:
         return [str(folder) for folder in folders if folder.is_dir()]
 
     def captions(self, wildcards: Any) -> Any:
-        from epiroam.cli.captions import Captions
+        from epiroam.cli.rules.captions import Captions
 
         return Captions(self.results, wildcards.subject)
 
@@ -167,7 +167,7 @@ def _follow_slurm_jobs_here() -> None:
     from snakemake_interface_executor_plugins.registry import ExecutorPluginRegistry
 
     if ExecutorPluginRegistry().is_installed("slurm"):
-        from epiroam.cli.executor import Executor
+        from epiroam.cli.cluster.executor import Executor
 
         ExecutorPluginRegistry().get_plugin("slurm").executor = Executor
 

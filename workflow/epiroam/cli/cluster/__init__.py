@@ -1,0 +1,1 @@
+"""Private. Where jobs go, and SLURM: its limits, its queue, and jobs that it loses."""
