@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -105,3 +106,18 @@ def test_tracks_give_correlated_draws_in_the_studys_units_and_are_ranked_as_one(
     assert project.studies[1].sampling.factors == {"tracks": ["diffusion", "attraction"], "x1": ["x1"]}
     with pytest.raises(BadInput, match="the unit 'furlong' is not among m,"):
         answers.write(top=top, a=known(sample, units={"length": "furlong"})).load()
+
+
+def test_a_landscape_too_small_for_the_tracked_animals_is_warned_of(answers):
+    """Their ranges are 2√(2 ln 20 × 10⁵/2) = 1,095 m across."""
+    (answers.folder / "fixes.csv").write_text("unread")
+    sizes = {"small": 3000, "large": 12000}
+    studies = {
+        name: known({"tracks": "foxes", "count": 8}, parameters={"width": width, "height": 2000}, units={"length": "m"})
+        for name, width in sizes.items()
+    }
+    project = answers.write(top={"tracks": {"foxes": {"file": "fixes.csv"}}}, **studies).load()
+    answers.load = lambda: replace(project.settled(Fitted()), tracks=[])
+    answers.run()
+    assert "is too small for the tracked animals, whose home ranges are 1,100 m across" in answers.text("small")
+    assert "too small for the tracked" not in answers.text("large")

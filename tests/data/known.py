@@ -15,6 +15,7 @@ class Point(Parameters):
     spare: float = parameter("input that no method reads", default=1.0, gt=0)
     steps: int = parameter("steps", default=0, ge=0)
     width: float = parameter("band width", unit="length", default=0.0, ge=0, infinite=True)
+    height: float = parameter("height", unit="length", default=0.0, ge=0)
     scatter: float = parameter("scatter of a run", default=1.0, ge=0)
     trouble: Literal["none", "gaps", "fails", "skips"] = parameter("trouble", default="none")
     diffusion: float = parameter("diffusion", unit="length²/time", default=1.0, gt=0)

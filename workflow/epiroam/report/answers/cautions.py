@@ -6,7 +6,6 @@ from collections.abc import Iterator
 import numpy as np
 
 from epiroam.common.wording import reason_kind
-from epiroam.config.factors import unit_sizes
 from epiroam.config.sampling import FEW_SAMPLES, Observed
 from epiroam.modelling.flags import reason_for
 from epiroam.modelling.labels import with_unit
@@ -14,7 +13,6 @@ from epiroam.report.answers.analysis import Analysis
 from epiroam.report.answers.calibration import Match
 from epiroam.report.answers.cases import Cases
 from epiroam.report.answers.phrases import amount, amounts, listing, meaning, method_text, number, percent
-from epiroam.tracks.typical import Typical
 
 # A posterior presses against an end of its prior if the outer `_EDGE` of the prior holds this share of it.
 _EDGE, _PRESSING = 0.05, 0.3
@@ -42,23 +40,6 @@ def cautions(analysis: Analysis, name: str | None) -> Iterator[str]:
         yield from _flags(analysis, name)
         yield from _noise(analysis, name)
         yield from _ranking(analysis, name)
-
-
-def track_cautions(analysis: Analysis) -> list[str]:
-    cases = analysis.cases
-    if not cases.sampling.typical:
-        return []
-    typical, contact = Typical(**cases.sampling.typical), []
-    for name in ("contact_radius", "contact_rate"):
-        if name in cases.inputs:
-            contact.append(float(np.fmax.reduce(analysis.uncertainty[name]["median"], axis=None)))
-        elif name in cases.dataset.coords and cases.dataset[name].dtype.kind in "if":
-            values = cases.dataset[name].values
-            contact += [float(np.nanmedian(values))] if (values == values).any() else []
-    if len(contact) < 2 or np.isnan(contact).any():
-        return typical.warnings
-    metres, days = unit_sizes(cases.study.units)
-    return [*typical.warnings, *filter(None, [typical.velocity_warning(contact[0] * metres, contact[1] / days)])]
 
 
 def _where(cases: Cases, marked: np.ndarray) -> str:

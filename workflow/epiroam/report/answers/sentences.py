@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from epiroam.config.sampling import POSTERIOR, TRACKS, Target
+from epiroam.config.sampling import FEW_SAMPLES, POSTERIOR, TRACKS, Target
 from epiroam.modelling.labels import capitalised, unit_text
 from epiroam.report.answers import threshold
 from epiroam.report.answers.analysis import Analysis
-from epiroam.report.answers.cautions import cautions, observation_text, track_cautions
+from epiroam.report.answers.cautions import cautions, observation_text
+from epiroam.report.answers.movement import track_cautions
 from epiroam.report.answers.phrases import (
     amount,
     amounts,
@@ -41,9 +42,13 @@ def describe(analysis: Analysis, files: list[str]) -> dict[str, Any]:
     lessons = list(_lessons(analysis))
     rankings = [text for name in leading for text in _rankings(analysis, name)]
     doubts, from_tracks = list(cautions(analysis, leading[0] if leading else None)), track_cautions(analysis)
-    opening = [*(limits or predictions[:1]), *lessons[:1], *rankings[:1]]
-    # The tracks' own warnings open the report under their name, and one about the contacts under the first study's.
-    said = (cases.sampling.typical or {}).get("warnings", []) if TRACKS in cases.sampling.sources else from_tracks
+    opening = [
+        *(limits or predictions[:1]),
+        *lessons[:1],
+        *(list(_rankings(analysis, leading[0]))[:1] if leading else ()),
+    ]
+    # The tracks' own warnings open the report under their name.
+    said = (cases.sampling.typical or {}).get("warnings", [])
     opening += [f"Warning: {text}" for text in doubts + from_tracks if text not in said]
     part = {
         "sentences": [*limits, *predictions, *lessons, *rankings],
@@ -103,9 +108,11 @@ def _prediction(analysis: Analysis, name: str) -> str | None:
 def _lessons(analysis: Analysis) -> Iterator[str]:
     """What the observations say of each input, the one that they narrow most first."""
     cases, weights = analysis.cases, analysis.weights
-    if not weights.matches or not weights.posterior.any():
+    # A handful of cases would seem to pin down every input.
+    enough = weights.effective(weights.posterior) >= FEW_SAMPLES / 4
+    if not weights.matches or not enough.any():
         return
-    scenario = int(np.argmax(weights.posterior.any(axis=1)))
+    scenario = int(np.argmax(enough))
     where = f" at {cases.scenario_text(scenario)}" if (weights.posterior != weights.posterior[0]).any() else ""
     kept = {}
     for name, values in cases.inputs.items():
