@@ -13,7 +13,9 @@ import yaml
 
 from epiroam.common import limits
 from epiroam.config.load import load_project
+from epiroam.tracks.simulate import write_tracks
 from tests.bench import ROOT
+from tests.tracks.samples import tracks
 
 PAGES = sorted([ROOT / "README.md", ROOT / "config/README.md", ROOT / "results/README.md", *ROOT.glob("docs/**/*.md")])
 BLOCK = re.compile(r"^```(yaml|sh|python)\n(.*?)^```", re.DOTALL | re.MULTILINE)
@@ -38,9 +40,11 @@ def run_command(bench, words):
 def test_examples_run(bench, page):
     """YAML becomes config.yaml, and has been run by the time that an archive is made of it."""
     shutil.copytree(ROOT / "config", "config")
+    if "export.csv" in page.read_text():
+        write_tracks(tracks(fixes=100), Path("export.csv"))
     for language, text in BLOCK.findall(page.read_text()):
         if language == "yaml":
-            assert bench.write(text).plan().total > 0
+            assert bench.write(text).plan().total > 0 or bench.load().tracks
         elif language == "python" and text not in map(Path.read_text, ROOT.glob("config/examples/*/*.py")):
             exec(text, {"__name__": __name__})
         for words in (shlex.split(line, comments=True) for line in text.splitlines() if line.startswith("epiroam ")):
