@@ -90,7 +90,7 @@ def posterior_factor(known: Known, space: Space, taken: list[str], units: Mappin
     if lacking := [name for name in columns if name not in offered]:
         remarks.append(f"{space.model.name} has no {', '.join(lacking)}, which {upstream.name} also draws.")
     remarks += _forgotten(upstream, space, [*taken, *names])
-    prior = upstream.sampling.repeats or [1.0] * upstream.sampling.size
+    prior = upstream.sampling.repeats or [1] * upstream.sampling.size
     weights = np.array(prior if known.weights is None else known.weights, dtype=float)
     if not weights.sum() > 0:
         raise ValueError(f"{upstream.name} has no posterior, since none of its cases explains what was observed")

@@ -89,7 +89,8 @@ class Sampling:
     @classmethod
     def thawed(cls, frozen: dict[str, Any]) -> "Sampling":
         observed = [Observed(**item) for item in frozen["observed"]]
-        return cls(**(frozen | {"observed": observed, "factors": dict(frozen["factors"])}))
+        nested: dict[str, Any] = {"observed": observed, "factors": dict(frozen["factors"])}
+        return cls(**(frozen | nested))
 
     def as_config(self, grid: Grid) -> dict[str, Any]:
         """`sample` with every draw written out, and `observed`."""

@@ -15,7 +15,7 @@ from epiroam.report.variables import inner_dims
 
 
 def groups_of(analysis: Analysis) -> dict[str, Contents]:
-    groups = {}
+    groups: dict[str, Contents] = {}
     if analysis.cases.study.sampling:
         groups |= {"uncertainty": _uncertainty(analysis), "weights": _weights(analysis)}
     if analysis.sensitivity:

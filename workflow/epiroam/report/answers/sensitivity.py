@@ -38,7 +38,8 @@ def sensitivity(cases: Cases) -> Sensitivity:
             _terms(cases, cases.values(name, cells), cases.noise(name, cells), has) for cells in cases.cell_parts(name)
         )
         found[name] = _indices(cases, np.asarray(terms), has, name)
-        if (partial := ((cases.done & ~has).any(axis=-1) & has.any(axis=-1)).any(axis=0)).any():
+        partial = np.asarray(((cases.done & ~has).any(axis=-1) & has.any(axis=-1)).any(axis=0))
+        if partial.any():
             values = np.where(cases.done, has, np.nan)[:, :, None]
             unknown = np.where(cases.replicates > 0, np.nan, 0.0)[:, :, None]
             indices = _indices(cases, _terms(cases, values, unknown, cases.done), cases.done, name)
@@ -89,7 +90,7 @@ def _indices(cases: Cases, terms: FloatArray, has: Array, name: str) -> dict[str
     first, total, variance, noise, unknown = terms
     usable = _usable(cases, has)
     used, whole = usable.sum(axis=-1), variance.sum(axis=-1)
-    found = {}
+    found: dict[str, Array] = {}
     with np.errstate(invalid="ignore", divide="ignore"):
         # Student's quantile, to first order in 1/n.
         reach = (_Z + (_Z**3 + _Z) / (4 * (used - 1))) * np.sqrt(used / (used - 1))

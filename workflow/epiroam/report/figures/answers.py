@@ -71,7 +71,7 @@ def draw_sensitivity(figure: Figure, draws: Draws, remarks: Remarks) -> str:
         found = found.isel(input=np.argsort(-found["total"].values, kind="stable"))
         for key, shift, colour in (("total", -0.19, _TOTAL), ("first_order", 0.19, _FIRST)):
             value, low, high = (found[key + end].values.clip(0, 1) for end in ("", "_low", "_high"))
-            errors = {"xerr": [value - low, high - value], "error_kw": {"elinewidth": 0.8}}
+            errors: dict[str, Any] = {"xerr": [value - low, high - value], "error_kw": {"elinewidth": 0.8}}
             axes.barh(np.arange(count) + shift, value, 0.38, color=colour, **errors)
         axes.set_yticks(range(count), [drawing.plain(labels.readable(key)) for key in found["input"].values])
         meaning = draws.dataset[_source(draws, name)].attrs["long_name"]
