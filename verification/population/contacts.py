@@ -49,7 +49,7 @@ def bias(name: str, rng: np.random.Generator, scale: float) -> str:
     assert automatic.matched
     step = literal_step(automatic.typical, automatic.duration) or automatic.time_step / 8
     short = automatic.model_copy(update={"time_step": step})
-    coarse = _AlwaysMatched(**automatic.__dict__ | {"time_step": 4 * automatic.time_step})
+    coarse = _AlwaysMatched.model_validate(automatic.__dict__ | {"time_step": 4 * automatic.time_step})
     runs = zip((short, automatic, coarse), _REPLICATES, strict=True)
     squares, speeds, errors = np.transpose([_speed(point, max(20, round(scale * count)), rng) for point, count in runs])
     (slope, limit), covariance = np.polyfit(squares / squares[1], speeds, 1, w=1 / errors, cov="unscaled")

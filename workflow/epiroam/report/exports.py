@@ -23,7 +23,7 @@ def add_exports(study: Study, dataset: Contents, folder: Path, writing: ExitStac
             _write(export, study, dataset, writing.enter_context(replacing(target)))
             paths.append(target)
         elif (target / INDEX).exists():
-            writing.push(lambda error, value, trace, stale=target: None if error else remove(stale))  # type: ignore[misc]
+            writing.push(lambda error, value, trace, stale=target: None if error else remove(stale))
     return paths
 
 

@@ -94,7 +94,7 @@ def _stepped_length(radius: float) -> float:
 @cache
 def _log_stride() -> CubicSpline:
     """ln(s²/R²) against asinh(ln(s/a)), where s is the standard deviation of a step."""
-    logarithms = np.linspace(*np.log(_STRIDES), 80)
+    logarithms = np.log(np.geomspace(*_STRIDES, 80))
     return CubicSpline(np.arcsinh([-_stepped_length(math.exp(-log / 2)) for log in logarithms]), logarithms)
 
 

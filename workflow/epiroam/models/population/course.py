@@ -18,7 +18,7 @@ from epiroam.numerics.random import State, exponential, uniform
 SUSCEPTIBLE, EXPOSED, INFECTED, RECOVERED, EMPTY = range(5)
 
 # A home is in `state` until `change_at`. The other two times are those of its first infection.
-_LIFE = np.dtype([(name, "f8") for name in ("change_at", "infected_at", "recovered_at")] + [("state", "i4")])
+_LIFE = np.dtype([(name, "f8") for name in ("change_at", "infected_at", "recovered_at")] + [("state", "i8")])
 
 
 class Disease(NamedTuple):
@@ -78,7 +78,7 @@ def open_ledger(state: State, at_first: Array, times: FloatArray, disease: Disea
         life = lives[home]
         life.infected_at, life.recovered_at = math.inf, math.inf
         changes[at_first[home], 0] += 1
-        state = _enter(state, life, np.int64(at_first[home]), 0.0, disease)
+        state = _enter(state, life, at_first[home], 0.0, disease)
     return state, Ledger(lives, times, changes, disease)
 
 
@@ -92,7 +92,7 @@ def catch_up(state: State, home: int, moment: float, ledger: Ledger) -> tuple[St
             state, share = uniform(state)
             after = SUSCEPTIBLE if share * (disease.waning_rate + disease.death_rate) < disease.waning_rate else EMPTY
         died |= after == EMPTY
-        _book(ledger, np.int64(life.state), after, life.change_at)
+        _book(ledger, life.state, after, life.change_at)
         state = _enter(state, life, after, life.change_at, disease)
     return state, died
 

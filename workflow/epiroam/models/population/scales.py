@@ -84,7 +84,7 @@ def typical(values: Mapping[str, Any]) -> Typical:
     infected = [own[name] if is_unchanged(values, name) else values[f"infected_{name}"] for name in own]
     density = (land.density or values["density"] * land.crowding) if land else values["density"]
     removal = values["recovery_rate"] + values["death_rate"]
-    return Typical(density, *own.values(), *infected, removal, values["contact_rate"], values["contact_radius"])
+    return Typical._make((density, *own.values(), *infected, removal, values["contact_rate"], values["contact_radius"]))
 
 
 def _step_for_events(events: float, attraction: float, duration: float) -> float:

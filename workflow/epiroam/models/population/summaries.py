@@ -88,7 +88,8 @@ def _unit_doubts(point: Population) -> list[str]:
 
 def _result(point: Population, times: FloatArray, samples: Samples, doubts: list[str]) -> Result:
     """Means over all runs, but the speed over those that made a wave. `doubts` are those of the method itself."""
-    values, doubts = {}, [*doubts, *_unit_doubts(point)]
+    values: dict[str, Any] = {}
+    doubts = [*doubts, *_unit_doubts(point)]
     for found, reasons in (_curves(point, times, samples), _totals(point, samples), _speeds(point, samples)):
         values |= found
         doubts += reasons

@@ -81,7 +81,7 @@ def _cells_about(animal: Any, world: World) -> tuple[int, int, int, int]:
 @internal()
 def _file_in_cells(world: World) -> None:
     """A counting sort that visits occupied cells only: the first animal of a cell claims the room for all of them."""
-    animals, awake, index, cells, rules = world.animals, world.awake, world.index, world.layout.cells, world.rules
+    animals, awake, index, cells, rules = world.animals, world.awake, world.cells, world.layout.cells, world.rules
     count, claimed = world.tally[0].awake, 0
     for k in range(count):
         animal = animals[awake[k]]
@@ -128,14 +128,14 @@ def _try(state: State, source: Any, target: int, squared: float, now: float, wor
 
 @internal(folded=True)
 def _look_about(state: State, countdown: float, source: Any, now: float, world: World) -> tuple[State, float]:
-    animal, index, contact = world.animals[source.animal], world.index, world.contact
+    animal, index, contact = world.animals[source.animal], world.cells, world.contact
     block = _cells_about(animal, world)
     candidates = index[block[0]].count + index[block[1]].count + index[block[2]].count + index[block[3]].count
     if countdown >= candidates:
         return state, countdown - candidates
     for cell in block:
         while countdown < index[cell].count:
-            target = np.int64(world.members[index[cell].start + int(countdown)])
+            target = world.members[index[cell].start + int(countdown)]
             squared = _squared_distance(animal, world.animals[target], world.rules)
             if squared < contact.radius * contact.radius:
                 state = _try(state, source, target, squared, now, world)
@@ -192,7 +192,7 @@ def _run_step(state: State, countdown: float, now: float, origin: float, world: 
         elif not world.rules.replenishing:
             make_unavailable(animal, world)
     for k in range(filed):
-        world.index[world.animals[world.awake[k]].cell].count = 0
+        world.cells[world.animals[world.awake[k]].cell].count = 0
     return state, countdown
 
 

@@ -87,7 +87,7 @@ class World(NamedTuple):
     onsets: Array
     census: Array
     starts: IntArray
-    index: Array
+    cells: Array
     members: Array
     tally: Array
     ledger: Ledger
@@ -195,6 +195,6 @@ def create(
     # In the step in which one infectious period ends, the same home can begin another.
     sources, onsets = np.empty(2 * count, _SOURCE), np.empty(count, _EVENT)
     awake, members = np.empty(count, np.uint32), np.empty(count, np.uint32)
-    index, tries = np.zeros(layout.cells.columns * layout.cells.rows, _CELL), np.empty(room, _EVENT)
-    lists = (animals, gaits, paces, awake, sources, tries, onsets, census, homes.starts, index, members, tally)
+    cells, tries = np.zeros(layout.cells.columns * layout.cells.rows, _CELL), np.empty(room, _EVENT)
+    lists = (animals, gaits, paces, awake, sources, tries, onsets, census, homes.starts, cells, members, tally)
     return World(*lists, ledger, layout, contact, rules)
