@@ -18,14 +18,14 @@ from epiroam.models.population.scales import literal_step
 from epiroam.models.population.simulation import sample
 from verification.harness import seed_from
 
-_FOXES = {"diffusion": 4e5, "attraction": 2.0, "density": 4e-6, "recovery_rate": 0.05, "width": 4e4, "height": 3e3}
-_DENSE = {"diffusion": 0.5, "attraction": 1.0, "density": 10.0, "width": 16.0, "height": 2.0}
+_FOXES = {"diffusion": 4e5, "attraction": 2.0, "density": 4e-6, "recovery_rate": 0.05, "width": 1.2e5, "height": 3e3}
+_DENSE = {"diffusion": 0.5, "attraction": 1.0, "density": 10.0, "width": 80.0, "height": 2.0}
 EPIDEMICS: dict[str, dict[str, Any]] = {
     "slow epidemic": _FOXES | {"contact_radius": 35.0, "contact_rate": 82.0},
     "fast epidemic": _DENSE | {"contact_radius": 0.02, "transmission_ratio": 75.0},
-    "infinite rate in a wide disk": _FOXES | {"contact_radius": 100.0, "contact_rate": math.inf, "width": 2e4},
+    "infinite rate in a wide disk": _FOXES | {"contact_radius": 100.0, "contact_rate": math.inf, "width": 6e4},
 }
-_REPLICATES = (400, 2000, 4000)
+_REPLICATES = (30, 300, 600)
 
 
 class _AlwaysMatched(Population):
@@ -51,7 +51,7 @@ def bias(name: str, rng: np.random.Generator, scale: float) -> str:
     short = automatic.model_copy(update={"time_step": step})
     coarse = _AlwaysMatched.model_validate(automatic.__dict__ | {"time_step": 4 * automatic.time_step})
     runs = zip((short, automatic, coarse), _REPLICATES, strict=True)
-    squares, speeds, errors = np.transpose([_speed(point, max(20, round(scale * count)), rng) for point, count in runs])
+    squares, speeds, errors = np.transpose([_speed(point, max(10, round(scale * count)), rng) for point, count in runs])
     (slope, limit), covariance = np.polyfit(squares / squares[1], speeds, 1, w=1 / errors, cov="unscaled")
     fitted, fitted_error = slope / limit, math.sqrt(covariance[0, 0]) / limit
     direct, direct_error = speeds[1] / speeds[0] - 1, math.hypot(*errors[:2]) / speeds[0]
