@@ -53,6 +53,9 @@ def _ranked(draws: Draws) -> list[str]:
     names = draws.groups["sensitivity"]["observable"].values.tolist() if "sensitivity" in draws.groups else []
     asked = [item["observable"] for item in draws.observed]
     names = sorted(names, key=lambda name: _source(draws, name) not in asked)
+    # Observables that go missing tend to do so together.
+    gates = [name for name in names if name not in draws.summary]
+    names = [name for name in names if name not in gates[1:]]
     widths = {name: _indices(draws, name)["total_high"] - _indices(draws, name)["total_low"] for name in names}
     names = [name for name in names if widths[name].notnull().any()]
     return ([name for name in names if widths[name].max() < VAGUE] or names[:1])[:_MOST_PANELS]
@@ -75,7 +78,7 @@ def draw_sensitivity(figure: Figure, draws: Draws, remarks: Remarks) -> str:
             axes.barh(np.arange(count) + shift, value, 0.38, color=colour, **errors)
         axes.set_yticks(range(count), [drawing.plain(labels.readable(key)) for key in found["input"].values])
         meaning = draws.dataset[_source(draws, name)].attrs["long_name"]
-        title = drawing.typeset(meaning if name in draws.summary else f"whether there is a {meaning}")
+        title = drawing.typeset(meaning if name in draws.summary else f"whether there is a\n{meaning}")
         axes.set(
             xlim=(0, 1), ylim=(count - 0.5, -0.5), xlabel="share of the variance", title=f"{title}\n{label}".strip()
         )
