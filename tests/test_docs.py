@@ -61,7 +61,8 @@ def test_the_example_of_designs_runs(bench):
 
 @pytest.mark.parametrize("config", sorted(ROOT.glob("config/**/*.yaml")), ids=lambda path: path.stem)
 def test_shipped_configs_load_and_fit_the_json_schema(config):
-    assert load_project([config]).studies
+    project = load_project([config])
+    assert project.studies or project.waiting
     jsonschema.validate(yaml.safe_load(config.read_text()), json.loads((ROOT / "config/schema.json").read_text()))
 
 

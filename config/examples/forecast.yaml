@@ -25,11 +25,11 @@ studies:
       count: 128
       tracks: collars              # diffusion, attraction and range_variation
       ranges:
-        density: {from: 5e-6, to: 8e-6, distribution: lognormal}   # per m²: 5 to 8 animals a km², 95% sure
-        latent_period: {from: 3, to: 6, distribution: lognormal}   # days
-        contact_rate: {from: 1.5, to: 30, spacing: log}            # a day, while within the radius; hardly known
+        density: {from: 5.0e-6, to: 8.0e-6, distribution: lognormal}   # per m²: 5 to 8 animals a km², 95% sure
+        latent_period: {from: 3, to: 6, distribution: lognormal}       # days
+        contact_rate: {from: 1.5, to: 30, spacing: log}                # a day, while within the radius; hardly known
     observed:
-      speed: {value: 80, stderr: 5}                                # m a day
+      speed: {value: 80, stderr: 5}                                    # m a day
     figures:
       - {y: speed, x: contact_rate, caption: The speed in each case of the sample.}
 
