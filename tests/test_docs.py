@@ -1,5 +1,6 @@
 """The manual's examples run, its links lead somewhere, and what is generated is current."""
 
+import inspect
 import json
 import re
 import runpy
@@ -11,6 +12,7 @@ import jsonschema
 import pytest
 import yaml
 
+import epiroam.models
 from epiroam.common import limits
 from epiroam.config.load import load_project
 from epiroam.tracks.simulate import write_tracks
@@ -81,3 +83,21 @@ def test_the_stated_limits_are_the_real_ones():
     stated = re.findall(r"\| ([\d,]+) \|\n", (ROOT / "docs/sweeps.md").read_text())
     real = [value for name, value in vars(limits).items() if name.isupper()]
     assert sorted(int(number.replace(",", "")) for number in stated) == sorted(real)
+
+
+# For built-in models alone.
+PRIVATE_ARGUMENTS = {"claims", "exports", "curves", "positions", "optional", "default_with", "only_beside"}
+
+
+@pytest.mark.parametrize("module", [epiroam, epiroam.models], ids=lambda module: module.__name__)
+def test_the_python_reference_has_each_public_name_with_its_real_arguments(module):
+    page = (ROOT / "docs/python.md").read_text()
+    shared = set(
+        re.findall(r"`(\w+)`", " ".join(row.split("|")[1] for row in page.split("also take")[1].splitlines()[4:]))
+    )
+    for name in set(module.__all__) - {"__version__"}:
+        listed = re.search(rf"^\| `(?:epiroam\.)?{name}(?:\((.*?)\))?` \|", page, re.MULTILINE)[1]
+        if listed:
+            real = set(inspect.signature(getattr(module, name)).parameters) - PRIVATE_ARGUMENTS
+            own = set(re.findall(r"(?:^|, )\**(\w+)", listed))
+            assert own <= real <= own | (shared if "…" in listed else set()), name
