@@ -81,7 +81,7 @@ class _Soak:
     def _start(self) -> "subprocess.Popen[str]":
         is_plain = self._rng.random() < 0.3
         command = (*SNAKEMAKE, "--configfile", "config.yaml") if is_plain else (*EPIROAM, "run")
-        return self._bench.start(*command, "--cores", str(self._cores))  # type: ignore[no-any-return]
+        return self._bench.start(*command, "--cores", str(self._cores))
 
     def interrupt(self, number: int = signal.SIGINT) -> None:
         with self._start() as process:

@@ -74,7 +74,7 @@ def _copy_fits(project: Project, results: Path, scratch: Path) -> None:
     for tracks in project.tracks:
         if (receipt := current_receipt(project, results, tracks.name)) is None:
             continue
-        last = receipt_path(results, f"{FIT}.{tracks.name}").relative_to(results)
+        last = str(receipt_path(results, f"{FIT}.{tracks.name}").relative_to(results))
         with suppress(FileNotFoundError):
             for name in (*receipt.files, last):
                 (scratch / name).parent.mkdir(parents=True, exist_ok=True)
