@@ -192,3 +192,16 @@ def test_curves_that_are_too_large_for_memory_give_the_same_tables(answers, monk
         shutil.rmtree(answers.results / "a")
     for whole, pieces in zip(*tables, strict=True):
         pd.testing.assert_frame_equal(whole, pieces, atol=1e-9)
+
+
+def test_figures_come_beside_those_that_a_study_names(answers):
+    sample = {"design": "saltelli", "count": 16, "ranges": {"x2": normal()}}
+    observed = {"line": {"time": 1, "value": 1, "stderr": 1}}
+    settings = {"cases": [{"label": "$a$"}, {"label": "b", "x1": 1}], "times": [0, 1], "observed": observed}
+    answers.write(
+        top={"style": {"formats": "png"}}, a=known(sample, figures={"y": "level", "name": "bands"}, **settings)
+    )
+    answers.run()
+    assert not answers.receipt()["failures"]
+    drawn = {path.stem for path in (answers.results / "a" / "figures").iterdir()}
+    assert drawn == {"uncertainty", "bands_", "posterior", "sensitivity", "bands"}

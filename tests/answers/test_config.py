@@ -51,3 +51,16 @@ def test_a_normal_input_is_truncated_at_its_bound_and_that_is_noted(answers):
     law = stats.truncnorm(-1.959964, np.inf, 2, 2 / 1.959964)
     assert stats.kstest(project.studies[0].grid.cases["width"], law.cdf).statistic < 2 / 256
     assert "2.5% of the distribution of width is cut off" in project.notices[0]
+
+
+@pytest.mark.parametrize(
+    ("design", "rates", "steps"),
+    [
+        ("sobol", [0.436313202256, 7.72052152013, 41.6356766219], [8, 1, 5]),
+        ("latin_hypercube", [0.25669451932, 0.0234536198622, 27.2917583126], [2, 8, 4]),
+    ],
+)
+def test_samples_have_the_points_of_the_first_release_so_stored_results_are_found(answers, design, rates, steps):
+    ranges = {"spare": {"from": 0.01, "to": 100, "spacing": "log"}, "steps": {"from": 1, "to": 8}}
+    project = answers.write(a=known({"design": design, "count": 3, "ranges": ranges})).load()
+    assert project.studies[0].grid.cases == {"spare": rates, "steps": steps}

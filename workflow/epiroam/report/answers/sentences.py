@@ -69,7 +69,9 @@ def _leading(analysis: Analysis) -> list[str]:
         for name in cases.observables
         if (analysis.uncertainty[name]["low"] < analysis.uncertainty[name]["high"])[:, cases.best(name)].any()
     ]
-    names = [name for name in (*asked, *varied, *cases.observables[:1]) if name in cases.observables]
+    names = [
+        name for name in (asked if target else (*asked, *varied, *cases.observables[:1])) if name in cases.observables
+    ]
     return sorted(dict.fromkeys(names), key=lambda name: name not in cases.scalars)[:_MOST_OBSERVABLES]
 
 
@@ -98,7 +100,13 @@ def _prediction(analysis: Analysis, name: str) -> str | None:
     ]
     given = "Given the observations, the" if cases.sampling.observed else "The"
     verb = f"is {values[0]}" if len(values) == 1 else f"ranges from {values[0]} to {values[1]}"
-    text = f"{given} {meaning(cases, name)}{when} {verb}{_by_method(analysis, name)}."
+    is_share = dataset[name].attrs.get("proportion")
+    text = f"{given} {'median ' * bool(is_share or len(ends) > 1)}{meaning(cases, name)}{when} {verb}"
+    text += f"{_by_method(analysis, name)}."
+    if is_share:
+        text += (
+            f" Averaged over the draws it is {' to '.join(percent(found['mean'][end, column, -1]) for end in ends)}."
+        )
     missing = max(found["share_missing"][end, column, -1] for end in ends)
     if missing > 0:
         text += f" That is among the draws that have one; {'up to ' * (len(ends) > 1)}{percent(missing)} have none."
