@@ -10,6 +10,7 @@ from PIL import Image
 
 import epiroam
 from epiroam.modelling.drawing import COLOURS, NEUTRAL, colours
+from epiroam.report.answers.threshold import traced
 from epiroam.tracks.simulate import simulate_tracks, write_tracks
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -45,8 +46,11 @@ def draw_picture(results: Path, target: Path) -> None:
 
     found = epiroam.open_study(results, "barrier", group="threshold").isel(method=0)
     widths, crossing, limit = found["control_width"] / 1000, found["crossing"].item() / 1000, found.attrs["limit"]
-    band.fill_between(widths, found["mean_low"], found["mean_high"], color=COLOURS[0], alpha=0.2, linewidth=0)
-    band.plot(widths, found["mean"], "o-", color=COLOURS[0], markersize=4)
+    curves = (traced(widths.values, found[key].values, limit) for key in ("mean", "mean_low", "mean_high"))
+    (fine, mean), (_, low), (_, high) = curves
+    band.fill_between(fine, low, high, color=COLOURS[0], alpha=0.2, linewidth=0)
+    band.plot(fine, mean, color=COLOURS[0])
+    band.plot(widths, found["mean"], "o", color=COLOURS[0], markersize=4)
     band.axhline(limit, color=NEUTRAL, linestyle="--", linewidth=0.9)
     arrow = {"arrowstyle": "->", "color": NEUTRAL}
     band.annotate(

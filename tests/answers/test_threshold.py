@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy import integrate, optimize, stats
 
+from epiroam.report.answers.threshold import traced
 from tests.answers.bench import Answers, known, normal
 
 SAMPLE = {"count": 128, "ranges": {"x1": normal(0, 0.5)}}
@@ -34,6 +35,13 @@ def test_the_crossing_is_interpolated_along_each_line(ran):
     row = ran.table("above", "threshold").iloc[0]
     assert row[["holds", "crossing", "enough"]].tolist() == ["up to", pytest.approx(math.log(20)), 2]
     assert "is above 5% when the band width is about 3 or less" in ran.text("above")
+
+
+def test_the_drawn_curve_passes_through_the_crossing(ran):
+    row, data = ran.table("above", "threshold").iloc[0], ran.dataset("above").isel(method=0)
+    assert np.interp(row["crossing"], *traced(data["width"].values, data["leak"].values, 0.05)) == pytest.approx(
+        0.05, rel=0.01
+    )
 
 
 def test_in_a_sample_it_is_the_mean_over_the_draws_that_crosses(ran):

@@ -15,6 +15,7 @@ EVERYWHERE, NOWHERE, FROM, UP_TO, BETWEEN = "everywhere", "nowhere", "from", "up
 NUMBERS = ("crossing", "crossing_low", "crossing_high", "enough")
 
 _Z = 1.959964
+_TRACED = 16
 
 
 @dataclass(frozen=True)
@@ -63,6 +64,16 @@ def mean_interval(cases: Cases, weights: Weights, found: Uncertainty, name: str)
         spread = _Z * np.sqrt(mean * (1 - mean) / runs + (_Z / runs / 2) ** 2)
         ends = [(mean + _Z**2 / runs / 2 + sign * spread) / (1 + _Z**2 / runs) for sign in (-1, 1)]
     return np.fmin(low, ends[0]).clip(0, 1), np.fmax(high, ends[1]).clip(0, 1)
+
+
+def traced(x: FloatArray, curve: FloatArray, limit: float) -> tuple[FloatArray, FloatArray]:
+    """The curve between its points as a crossing is found on it, for drawing."""
+    shares = np.linspace(0, 1, _TRACED)
+    before, after = curve[:-1, None], curve[1:, None]
+    with np.errstate(invalid="ignore", divide="ignore"):
+        bent = before * (after / before) ** shares
+        heights = np.where((before > 0) & (after > 0) & (limit > 0), bent, before + (after - before) * shares)
+    return (x[:-1, None] + np.diff(x)[:, None] * shares).ravel(), heights.ravel()
 
 
 def _met(curve: FloatArray, target: Target) -> Array:

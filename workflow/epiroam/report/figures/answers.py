@@ -12,6 +12,7 @@ from matplotlib.ticker import PercentFormatter
 
 from epiroam.modelling import drawing, labels
 from epiroam.report.answers.sensitivity import EXISTS, VAGUE
+from epiroam.report.answers.threshold import traced
 from epiroam.report.figures.distributions import draw_bands, draw_posterior, draw_uncertainty
 from epiroam.report.figures.draws import Draws, panel_row
 from epiroam.report.figures.remarks import Remarks
@@ -98,9 +99,11 @@ def draw_threshold(figure: Figure, draws: Draws, remarks: Remarks) -> str:
     axes, shown = panel_row(figure, 1, legend=2.1)[0], np.isfinite(x.values)
     for (_, scenario), colour in zip(scenarios, drawing.colours(len(scenarios)), strict=True):
         part = found.isel(scenario)
-        mean, low, high = (part[key].values[shown] for key in ("mean", "mean_low", "mean_high"))
-        axes.fill_between(x[shown], low, high, color=colour, alpha=0.2, linewidth=0)
-        axes.plot(x[shown], mean, color=colour, marker="o", markersize=3.5, linewidth=1.3)
+        curves = [part[key].values[shown] for key in ("mean", "mean_low", "mean_high")]
+        (fine, mean), (_, low), (_, high) = (traced(x.values[shown], curve, asked["limit"]) for curve in curves)
+        axes.fill_between(fine, low, high, color=colour, alpha=0.2, linewidth=0)
+        axes.plot(fine, mean, color=colour, linewidth=1.3)
+        axes.plot(x[shown], curves[0], "o", color=colour, markersize=3.5)
         axes.plot(part["crossing"].item(), asked["limit"], "D", color=colour, markeredgecolor="black", zorder=4)
     axes.axhline(asked["limit"], color=drawing.NEUTRAL, linestyle="--", linewidth=0.9)
     axes.set(xlabel=drawing.axis_label(x), ylabel=drawing.axis_label(draws.dataset[name]))
