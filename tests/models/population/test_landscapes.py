@@ -140,7 +140,7 @@ def test_a_run_leaves_geotiffs_in_place_and_draws_them(bench):
     raster(bench.folder / "map.tif", coast())
     parameters = ANIMALS | {"habitat": "map.tif", "recovery_rate": [0.3, 0.5]}
     bench.write(a={"model": "population", "methods": ["simulation"], "parameters": parameters, "replicates": 5})
-    bench.shell(sys.executable, "-m", "epiroam", "run")
+    bench.shell(sys.executable, "-m", "epiroam", "run", "--cores", "1")
     data, folder = bench.dataset().sel({"method": "simulation"}), bench.results / "a"
     rows = list(csv.DictReader((folder / "maps" / "index.csv").read_text().splitlines()))
     assert len(rows) == 4
