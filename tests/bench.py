@@ -121,6 +121,7 @@ class Bench:
 
     def start(self, *command):
         environment = os.environ | {"TOY": str(self.folder), "PYTHONPATH": str(ROOT / "workflow")}
+        environment.pop("PYTHONUNBUFFERED", None)
         pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
         return subprocess.Popen(command, cwd=self.folder, env=environment, start_new_session=True, **pipes)
 

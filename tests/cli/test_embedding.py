@@ -31,6 +31,8 @@ def test_as_a_module_it_runs_the_parents_config(bench):
     assert bench.calls() == {"exact": 2}
     assert ",0.25," in (bench.folder / "copy.csv").read_text()
     assert "Nothing to be done" in bench.shell(sys.executable, "-m", "snakemake", "--cores", "1")
+    bench.write(a=study(methods=["theory"])).shell(sys.executable, "-m", "snakemake", "--cores", "1")
+    assert ",0.3," in (bench.folder / "copy.csv").read_text()
 
 
 # It stands in for conda, and makes an environment whose Python notes its use and cannot import epiroam by itself.
@@ -75,5 +77,6 @@ def test_a_rule_can_be_named(bench):
     assert "did not include the report" in bench.shell(*EPIROAM, "run", "--", "--until", "assemble_study")
     assert (bench.results / "a/summary.csv").exists()
     assert not (bench.results / "report.html").exists()
+    (bench.results / "archive.zip").write_text("of an earlier config")
     bench.shell(*EPIROAM, "run", "--", "archive")
     assert bench.call("verify", "results/archive.zip")[0] == 0

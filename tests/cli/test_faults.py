@@ -77,6 +77,13 @@ def test_a_run_can_be_looked_at_and_after_kill_9_carries_on_from_its_last_save(b
     assert bench.calls() == {"theory": 2}
 
 
+def test_the_folder_of_a_dropped_study_may_be_deleted(bench):
+    bench.write(a=study(methods=["theory"])).run()
+    bench.write(b=study(methods=["theory"])).run()
+    shutil.rmtree(bench.results / "a")
+    assert bench.call("verify", "results")[0] == 0
+
+
 def test_peek_writes_over_no_results(bench):
     bench.write(a=study()).run()
     for output in ("results", "results/a", "results/_store/x", "config.yaml"):
@@ -126,14 +133,15 @@ def test_damage_that_shows_only_when_a_file_is_read_is_mended_by_the_next_round(
     xr.testing.assert_equal(bench.dataset("b"), before)
 
 
-def test_a_round_that_gets_nowhere_ends_the_run_with_its_cause(bench):
+@pytest.mark.parametrize("command", [RUN, PLAIN], ids=["epiroam", "snakemake"])
+def test_a_round_that_gets_nowhere_ends_the_run_with_its_cause(bench, command):
     model = bench.folder / "toy.py"
     model.write_text(
         model.read_text().replace(
             '    return {"mean_time": mean_of', '    os.abort()\n    return {"mean_time": mean_of'
         )
     )
-    output = bench.write(a=study(methods=["simulation"]), b=study(methods=["theory"])).shell(*RUN, status=1)
+    output = bench.write(a=study(methods=["simulation"]), b=study(methods=["theory"])).shell(*command, status=1)
     assert "was killed, or crashed during the step assemble.a" in output
     assert "crashed during the step assemble.a" in bench.json("status")["error"]
     assert bench.dataset("b")["mean_time"].values.ravel().tolist() == [1.2, 0.6]

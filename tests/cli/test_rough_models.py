@@ -66,6 +66,11 @@ def test_the_failing_replicate_is_named_and_only_what_failed_is_redone(ran):
     assert bench.json("status")["failed"] == calls.total()
 
 
+def test_what_a_model_printed_before_it_was_ended_is_in_the_log(ran):
+    logs = "".join(path.read_text() for path in ran[0].results.glob("_work/logs/theory.*"))
+    assert logs.count("a model may print") == len(CAUSES)
+
+
 def test_a_timeout_ends_the_programs_that_the_model_started(ran):
     for pid in map(int, (ran[0].folder / "hanging").read_text().split()):
         assert not psutil.pid_exists(pid) or psutil.Process(pid).status() == psutil.STATUS_ZOMBIE

@@ -153,7 +153,7 @@ def test_slurms_times_are_read(text, seconds):
 
 
 def test_only_a_job_that_runs_or_waits_its_turn_is_waited_for_without_end():
-    endless = [("RUNNING", "None"), ("PENDING", "Priority"), ("PENDING", "QOSMaxJobsPerUserLimit")]
+    endless = [("RUNNING", "None"), ("PENDING", "Priority"), ("PENDING", "QOSMaxMemoryPerUser")]
     stuck = [("PENDING", "PartitionTimeLimit"), ("PENDING", "QOSMaxWallDurationPerJobLimit"), ("SUSPENDED", "None")]
     stuck += [("PENDING", "JobHeldAdmin"), ("PENDING", "launch failed requeued held"), ("COMPLETING", "None")]
     for state, reason in endless + stuck:

@@ -51,3 +51,11 @@ def test_an_observable_with_no_value_is_not_waited_for(bench):
     bench.write(a=precise(model="tethered_pair", parameters=pair, times=[0.5])).run()
     assert 1000 <= bench.dataset()["replicates"].item() < 1250
     assert "name another in precision_of" in bench.dataset()["status"].item()
+
+
+def test_rules_and_counts_at_one_point_share_their_replicates(bench):
+    at = {"parameters": {"rate": 1}, "max_replicates": 400}
+    fixed = study(methods=["simulation"], parameters={"rate": 1}, replicates=300)
+    bench.write(a=precise(precision=0.01, **at), b=fixed, c=precise(precision=0.02, **at)).run()
+    assert bench.calls() == {"simulation": 400}
+    assert [bench.dataset(name)["replicates"].item() for name in "abc"] == [400, 300, 400]

@@ -13,4 +13,4 @@ rule assemble_study:
     params:
         **RUN.params,
     shell:
-        JOB
+        ROUND_JOB

@@ -12,7 +12,7 @@ rule theory:
     params:
         **RUN.params,
     shell:
-        JOB
+        ROUND_JOB
 
 
 rule simulate:
@@ -29,7 +29,7 @@ rule simulate:
     params:
         **RUN.params,
     shell:
-        JOB
+        ROUND_JOB
 
 
 rule fit_tracks:
@@ -46,4 +46,4 @@ rule fit_tracks:
     params:
         **RUN.params,
     shell:
-        JOB
+        ROUND_JOB

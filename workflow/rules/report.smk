@@ -13,7 +13,7 @@ rule draw_figures:
     params:
         **RUN.params,
     shell:
-        JOB
+        ROUND_JOB
 
 
 rule write_report:
@@ -31,7 +31,7 @@ rule write_report:
     params:
         **RUN.params,
     shell:
-        JOB
+        ROUND_JOB
 
 
 rule show_figures:

@@ -1,7 +1,7 @@
 checkpoint end_round:
     """Under plain Snakemake, the next round is planned once this one's jobs have ended."""
     input:
-        RUN.after("round"),
+        RUN.round_inputs,
     output:
         touch(RUN.marker("round.all.{hash}")),
     log:

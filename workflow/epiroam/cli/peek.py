@@ -64,6 +64,8 @@ def _snapshot(results: Path, model: str, scratch: Path) -> None:
                     shutil.copy(source, target)
                 else:
                     target.symlink_to(source.absolute())
+            for alias in (store_folder(results) / model).glob("*.alias"):
+                shutil.copy(alias, store_folder(scratch) / model)
         except FileNotFoundError:
             continue
         return

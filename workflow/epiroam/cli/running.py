@@ -1,6 +1,5 @@
 """`epiroam run`: hand each round to Snakemake, and say how it went."""
 
-import shutil
 import signal
 import subprocess
 from dataclasses import replace
@@ -19,7 +18,6 @@ from epiroam.common.files import remove
 from epiroam.common.wording import counted
 from epiroam.config.load import Project
 from epiroam.planning import workspace
-from epiroam.planning.ledger import Ledger
 from epiroam.planning.manifests import Step
 from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, TracksReceipt, required_receipt
 from epiroam.planning.rounds import Rounds
@@ -53,8 +51,7 @@ def run(
         # Planning reads the store, so it needs the lock; but a bad config should leave no folder behind.
         rounds = None if results.exists() else Rounds(project, results, find_site)
         with Lock(results, trust_user=unlock) as lock:
-            was_on_slurm = target.executor == "slurm" or Ledger.read(results).is_on_slurm
-            if rounds is None and was_on_slurm and not passed.only_looks and shutil.which("squeue"):
+            if not passed.only_looks:
                 settle_orphans(results)
             rounds = rounds or Rounds(project, results, find_site)
             announce(rounds.project, rounds.plan, warn if passed.only_looks else say)

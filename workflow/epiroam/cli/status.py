@@ -60,7 +60,7 @@ def _counts(total: int, missing: int, failed: int) -> dict[str, Any]:
 
 def _progress(results: Path, ledger: Ledger, is_running: bool) -> Progress:
     """SLURM is asked even if the run is dead, since its jobs may have outlived it."""
-    entries = slurm.live_jobs(results) if ledger.is_on_slurm and shutil.which("squeue") else []
+    entries = slurm.live_jobs(results) or [] if ledger.is_on_slurm and shutil.which("squeue") else []
     queued = {entry.job: entry for entry in entries}
     heads = {}
     for job in ledger.jobs if is_running else queued:

@@ -18,6 +18,7 @@ from epiroam.common.errors import Failure
 WORK = "_work"
 MANIFESTS, MARKERS, OUTCOMES, LOGS = (f"{WORK}/{name}" for name in ("manifests", "markers", "outcomes", "logs"))
 RECEIPTS, PREVIEWS, COPIES = f"{WORK}/receipts", f"{WORK}/previews", f"{WORK}/copies"
+REPORT_RECEIPT, LEDGER = f"{RECEIPTS}/report.all.json", f"{WORK}/run.json"
 # The output of `check_results`. It is there only while the last run stands as a success.
 CHECKED = f"{WORK}/checked"
 COMPUTING = ("theory", "simulate")

@@ -4,9 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from epiroam.planning.jobs import WORK, Failed, as_json, failures_from, read_outcome, write_quickly
-
-_LEDGER = f"{WORK}/run.json"
+from epiroam.planning.jobs import LEDGER, Failed, as_json, failures_from, read_outcome, write_quickly
 
 
 @dataclass
@@ -22,12 +20,12 @@ class Ledger:
     error: str = ""
 
     def write(self, results: Path) -> None:
-        write_quickly(results / _LEDGER, as_json(self))
+        write_quickly(results / LEDGER, as_json(self))
 
     @classmethod
     def read(cls, results: Path) -> "Ledger":
         try:
-            content = json.loads((results / _LEDGER).read_bytes())
+            content = json.loads((results / LEDGER).read_bytes())
             return cls(**content | {"failures": failures_from(content["failures"])})
         except (OSError, ValueError, TypeError, KeyError):
             return cls()

@@ -64,11 +64,14 @@ class Rounds:
         if errors := [outcome.cause for _, outcome in ended if outcome.state == "error"]:
             raise Failure(_listed(errors))
         self._tries[before] += 1
+        # Jobs that died before they could say anything.
+        silent = {job.name: job for job in self.plan.jobs if log_path(self.results, job.name).exists()}
+        unborn = [(silent[name], Outcome()) for name in silent.keys() - {job.name for job, _ in ended}]
         self.history.learn(ended)
         self.plan = self._make_plan()
         is_blameless = any(outcome.is_blameless for _, outcome in ended)
         if self.plan.jobs and self._tries[self._standing()] >= (_BLAMELESS_TRIES if is_blameless else _TRIES):
-            causes = [cause for job, outcome in ended if (cause := self._cause(job, outcome))]
+            causes = [cause for job, outcome in ended + unborn if (cause := self._cause(job, outcome))]
             causes += [f"{name} keeps changing while the model reads it" for name in self.plan.edited]
             raise Failure(_listed(causes or otherwise or ["the jobs ended, and left the same work to do"]))
         self._prepare()

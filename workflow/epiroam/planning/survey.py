@@ -23,6 +23,7 @@ from epiroam.store.index import Block, Index, cover, survey_index
 _UNIT_SECONDS = 3e-5
 _BLOCK_SECONDS = 3e-4
 _AXIS_LENGTH = 100
+_RULE = b"rule"
 
 
 @dataclass
@@ -184,6 +185,12 @@ class Survey:
         seconds, megabytes = _pricing(wants, ask)(values)
         task_key = demand.stopping_key(key) if demand.precision else key
         planned = self._planned.get(task_key, ())
+        # Where a precision rule stops is not known ahead. So it takes turns, a round each, with all else at its key.
+        rivals = self._planned.get(_RULE + key, ()) + (self._planned.get(key, ()) if demand.precision else ())
+        if rivals and not (demand.precision and planned):
+            for task in rivals:
+                task.studies += () if name in task.studies else (name,)
+            return
         for task in planned:
             if name not in task.studies:
                 task.studies += (name,)
@@ -201,6 +208,8 @@ class Survey:
             task = Task(section, key, values, start, stop, seconds, seconds, megabytes, (name,), reads)
             section.tasks.append(task)
             self._planned[task_key] = planned = (*planned, task)
+            if demand.precision:
+                self._planned[_RULE + key] = planned
 
     def work(self) -> list[Section]:
         """The sections that have tasks."""

@@ -8,7 +8,7 @@ from epiroam.common.files import checksum, files_under
 from epiroam.datasets.reading import check_dataset
 from epiroam.datasets.zarr_format import DATASET
 from epiroam.planning.jobs import RECEIPTS, WORK
-from epiroam.planning.receipts import Receipt, read_receipt
+from epiroam.planning.receipts import REPORT_STEP, Receipt, ReportReceipt, read_receipt
 from epiroam.planning.tracks import fits_folder
 from epiroam.report.archive.verify import Verdict
 from epiroam.store.container import SUFFIX, is_intact
@@ -31,7 +31,8 @@ def verify_folder(results: Path) -> Verdict:
     _check_fits(fits_folder(results), verdict)
     checked: set[Path] = set()
     for step in sorted(path.stem for path in (results / RECEIPTS).glob("*.json")):
-        checked |= _check_step(results, step, verdict)
+        if not _was_dropped(results, step):
+            checked |= _check_step(results, step, verdict)
     for path in datasets:
         # It has checksums of its own, which hold also where `_work` has been deleted.
         if checked.isdisjoint(files := files_under(path)):
@@ -55,6 +56,20 @@ def _check_fits(folder: Path, verdict: Verdict) -> None:
         files = stored_files(folder)
         verdict.files += len(files)
         verdict.problems += [f"{path} is damaged: it does not match its checksum" for path in files if not files[path]]
+
+
+def _was_dropped(results: Path, step: str) -> bool:
+    """Whether its study has left the config, and the user has deleted the folder."""
+    receipt, report = read_receipt(results, step, Receipt), read_receipt(results, REPORT_STEP, ReportReceipt)
+    if receipt is None or step == REPORT_STEP or (report and step in _steps_of(report)):
+        return False
+    return not any((results / name).exists() for name in receipt.files if not name.startswith(WORK))
+
+
+def _steps_of(report: ReportReceipt) -> list[str]:
+    return [
+        step for entries in (report.order.studies, report.order.tracks) for entry in entries for step in entry.steps
+    ]
 
 
 def _check_step(results: Path, step: str, verdict: Verdict) -> set[Path]:

@@ -2,6 +2,7 @@
 
 import atexit
 import fcntl
+import io
 import os
 import shutil
 import signal
@@ -69,6 +70,9 @@ class Process:
             # When memory runs out, the system should take the worker and leave the job to tell of it.
             with suppress(OSError):
                 Path("/proc/self/oom_score_adj").write_text("1000")
+            # What a model prints just before it crashes is what its author needs.
+            if isinstance(sys.stdout, io.TextIOWrapper):
+                sys.stdout.reconfigure(line_buffering=True)
             atexit._clear()
             serve(inward, outward, self.shared)
             # Among them is the one that publishes compiled kernels.

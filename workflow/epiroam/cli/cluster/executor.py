@@ -218,10 +218,11 @@ class Executor(plugin.Executor):
         return self.report_job_success(info)
 
     def cancel_jobs(self, active_jobs: list[Any]) -> None:
-        """By asking the queue, since a job may have been submitted a moment ago."""
+        """The queue is asked too, since a job may have been submitted a moment ago."""
         self._is_stopping.set()
         self._job_submission_executor.shutdown(wait=True, cancel_futures=True)
-        slurm.cancel(entry.number for results in self._folders for entry in slurm.live_jobs(results))
+        queued = {entry.number for results in self._folders for entry in slurm.live_jobs(results) or ()}
+        slurm.cancel(queued | {info.external_jobid for info in active_jobs if "epiroam" in (info.aux or {})})
         super().cancel_jobs([info for info in active_jobs if "epiroam" not in (info.aux or {})])
 
 

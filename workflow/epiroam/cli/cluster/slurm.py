@@ -153,10 +153,10 @@ def user_queue() -> list[Entry] | None:
     return None if text is None else [Entry(*map(str.strip, row)) for row in rows if len(row) == 5]
 
 
-def live_jobs(results: Path) -> list[Entry]:
+def live_jobs(results: Path) -> list[Entry] | None:
     """Those of a results folder."""
-    name = job_name(results)
-    return [entry for entry in user_queue() or () if entry.name.endswith(name) and not entry.has_ended]
+    name, queue = job_name(results), user_queue()
+    return queue and [entry for entry in queue if entry.name.endswith(name) and not entry.has_ended]
 
 
 def cancel(numbers: Iterable[str]) -> None:

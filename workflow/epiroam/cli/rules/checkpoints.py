@@ -25,8 +25,6 @@ from epiroam.common.errors import BadInput, Failure
 from epiroam.config.load import load_mapping, load_project
 from epiroam.planning import jobs, workspace
 from epiroam.planning.jobs import Head
-from epiroam.planning.ledger import Ledger
-from epiroam.planning.receipts import REPORT_STEP, receipt_path
 from epiroam.planning.rounds import Rounds
 
 
@@ -37,7 +35,7 @@ class Planner:
         self._workflow, self._passed = workflow, Passed(sys.argv[1:])
         self.heads: dict[str, Head] = {}
         self._ends: list[str] = []
-        self._is_over = False
+        self._is_over, self._last_input = False, jobs.REPORT_RECEIPT
         with reported():
             if given is None:
                 default = DEFAULT_CONFIG if DEFAULT_CONFIG.exists() else ROOT / DEFAULT_CONFIG
@@ -77,8 +75,7 @@ class Planner:
             if not self.only_looks:
                 atexit.register(self._finish, Lock(self.results))
                 os.environ.update(owner_environment())
-                if target.executor == "slurm" or Ledger.read(self.results).is_on_slurm:
-                    settle_orphans(self.results)
+                settle_orphans(self.results)
             rounds = Rounds(self._project, self.results, site_finder(target, self._project.settings.cluster))
             announce(rounds.project, rounds.plan, warn)
             if not self.only_looks:
@@ -114,14 +111,9 @@ class Planner:
                 self._note(rounds)
             except (BadInput, Failure, OSError) as error:
                 rounds.give_up(message_of(error))
-                return self._given_up()
-        report = receipt_path(self.results, REPORT_STEP)
-        return [str(report)] if report.exists() else []
-
-    def _given_up(self) -> list[str]:
-        self._is_over = True
-        (self.results / jobs.CHECKED).unlink(missing_ok=True)
-        return []
+                self._is_over, self._last_input = True, jobs.LEDGER
+        last = self.results / self._last_input
+        return [str(last)] if last.exists() else []
 
     @property
     def _is_reporting(self) -> bool:

@@ -84,6 +84,8 @@ class Run:
         command = shlex.join(["python" if is_conda else sys.executable, "-P", _LAUNCH])
         # As functions, since Snakemake would take braces in a path for wildcards.
         self.params = {"epiroam": lambda _: command, "place": "cluster" if workflow.remote_exec else "local"}
+        # A checkpoint is not reached past a failed job, so there one that dies counts as ended. The next plan decides.
+        self.params["if_dead"] = "touch" if self._planner else "false"
 
     def start(self) -> None:
         """From here on, any signal to stop does so at once. Snakemake would let its jobs run to their end."""
@@ -119,12 +121,19 @@ class Run:
     def rounds(self, wildcards: Any) -> list[str]:
         """What `check_results` waits for. Snakemake asks again each time that a round has ended."""
         if self._planner is None:
-            return self.goal(wildcards) if self._handover.end else []
+            markers = self.goal(wildcards) if self._handover.end else []
+            return markers or [str(self.results / jobs.REPORT_RECEIPT)]
         return self._planner.walk(lambda end: self._checkpoints.end_round.get(hash=jobs.batch_of(end)))
 
     def after(self, stage: str) -> Callable[[Any], list[str]]:
         """The markers that a job waits for."""
         return lambda wildcards: self._markers(self._head(_name(stage, wildcards)))
+
+    def round_inputs(self, wildcards: Any) -> list[str]:
+        """Snakemake makes no missing file behind one that exists, unless it finds a newer input, as the manifest is."""
+        end = _name("round", wildcards)
+        is_written = self._planner is not None and not self._planner.only_looks
+        return self._markers(self._head(end)) + [str(jobs.manifest_path(self.results, end))] * is_written
 
     def resources(self, stage: str) -> dict[str, Any]:
         def request(wildcards: Any) -> Request:
