@@ -24,7 +24,7 @@ from epiroam.store.reader import Reader
 
 
 class Assembly:
-    """`dataset` is the result, and `seconds` the CPU time that its stored units once took.
+    """`dataset` is the result, and `seconds` the time that its stored units once took.
 
     The dataset's curves and samples lie in `scratch`, which must stay open while they are read.
     """
