@@ -117,7 +117,10 @@ def matched_step(values: Mapping[str, Any], widening: float = WIDENING) -> float
     stride, resistance = animal.stride(rate), animal.hardness
     if values["habitat"] is None and values["homes_file"] is None:
         stride = min(stride, values["width"], values["height"])
-    radius = animal.contact_radius * math.exp(-resistance) + widening * stride
+    length = animal.contact_radius * math.exp(-resistance)
+    # A wide disk that infects at first touch has about twice the bias.
+    widening *= 0.7 if length > widening * stride else 1.0
+    radius = length + widening * stride
     gap = math.log(radius / animal.contact_radius) + resistance
     # The variance of a step that makes a disk of this radius act as one e^gap times smaller; see `contacts`.
     variance = radius**2 * gap / (1 + 0.34 / gap) if gap > 0 else (widening * stride) ** 2 / 0.34
