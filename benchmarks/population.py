@@ -29,9 +29,9 @@ _GRID: dict[str, Any] = {"width": 10, "height": 10, "density": 1, "homes": "grid
 _GRID |= {"contact_rate": 8, "contact_radius": 0.25, "recovery_rate": 0.1, "duration": 8}
 _FOXES: dict[str, Any] = {"width": 60_000, "height": 5000, "density": 4e-6, "diffusion": 4e5, "attraction": 2}
 _FOXES |= {"recovery_rate": 0.2, "contact_radius": 2, "contact_rate": 3e4}
-# Every new state, on a raster. Homes refill slowly, so that the work of a run is its one wave.
+# Homes in all five states. Waning and refilling are left out, since their work grows with the duration.
 _STATES = {"latent_period": 0.5, "latent_stages": 2, "fatality": 0.5, "death_rate": 1e-5}
-_STATES |= {"waning_rate": 1e-6, "refill_rate": 1e-6, "vaccinated_fraction": 0.1, "recovery_rate": 0.15}
+_STATES |= {"vaccinated_fraction": 0.1, "recovery_rate": 0.15}
 _RELEASE = "b2cccf0"
 _TIMER = """
 import json, sys, time
