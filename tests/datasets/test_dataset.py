@@ -34,7 +34,7 @@ def test_layout_opens_with_plain_xarray(bench):
     assert data["share"].sel({"method": "theory"}).isnull().all()
     np.testing.assert_array_equal(data["stage_time"].sel({"method": "exact", "rate": 1, "size": 2}), [1, 2, np.nan])
     short, full = data["status"].sel({"method": "exact", "rate": 1}).values
-    assert (short, full) == ("done, with gaps: its values along stage end before those of other results", "done")
+    assert (short, full) == ("done", "done")
     assert (data.attrs["format_version"], data.attrs["seed"]) == (1, 1)
     assert json.loads(data.attrs["config"])["parameters"]["rate"] == [1, 2]
 

@@ -4,19 +4,27 @@ import errno
 import os
 import signal
 import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout
+from types import FrameType
 from typing import TextIO
 
 from epiroam.common.errors import BadInput, Failure
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 # The signals that stop a run in good order.
-STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
+_STOPPING = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 # How a job marks a line of its output that is meant for the user.
 JOB_PREFIX = "epiroam: "
 FULL_DISK = "the disk is full, or its quota is used up. Nothing stored is harmed: free some space and run again"
+
+
+def on_stop(handler: Callable[[int, FrameType | None], object]) -> None:
+    """Handle each signal to stop, but for a hang-up that `nohup` has asked to ignore."""
+    for number in _STOPPING:
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, handler)
 
 
 def say(text: str, stream: TextIO | None = None) -> None:

@@ -9,7 +9,7 @@ from epiroam.cli.arguments import Passed, profile_options, snakemake_command
 from epiroam.cli.cluster.sites import Target, available_cores, site_finder, slurm_resources, target_of
 from epiroam.cli.cluster.waiting import settle_orphans
 from epiroam.cli.lock import Lock
-from epiroam.cli.messages import BAD_INPUT, FAILED, INTERRUPTED, STOPPING, message_of, say, warn
+from epiroam.cli.messages import BAD_INPUT, FAILED, INTERRUPTED, message_of, on_stop, say, warn
 from epiroam.cli.planning import announce, announce_round
 from epiroam.cli.rules.snakefile import Handover
 from epiroam.cli.supervising import LOG, Supervisor
@@ -38,9 +38,7 @@ def run(
     find_site = site_finder(target, project.settings.cluster)
     # On a cluster, --cores would cap each job's threads, so there it is passed on only if it is given.
     cores = cores or (find_site().cores if target.is_local else None)
-    for number in STOPPING:
-        if number != signal.SIGINT and signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, signal.default_int_handler)
+    on_stop(signal.default_int_handler)
 
     def command(rounds: Rounds, passed: Passed) -> list[str]:
         studies = list(project.settings.studies) if passed.only_looks else []

@@ -1,7 +1,6 @@
 """Run Snakemake on one round: keep its log, show the progress, and stop it when told to."""
 
 import os
-import signal
 import subprocess
 import sys
 import threading
@@ -12,7 +11,7 @@ from pathlib import Path
 
 from epiroam.cli.cluster.waiting import read_waiting, write_waiting
 from epiroam.cli.lock import Lock
-from epiroam.cli.messages import FULL_DISK, JOB_PREFIX, STOPPING, say, warn
+from epiroam.cli.messages import FULL_DISK, JOB_PREFIX, on_stop, say, warn
 from epiroam.cli.watch import owner_environment
 from epiroam.planning.jobs import WORK
 from epiroam.planning.plan import Plan
@@ -128,8 +127,7 @@ class _Bar:
 
 def _stop(process: "subprocess.Popen[bytes]") -> None:
     """Snakemake stops its jobs at the first signal and ignores later ones, such as this after the terminal's."""
-    for number in STOPPING:
-        signal.signal(number, signal.SIG_IGN)
+    on_stop(lambda *_: None)
     process.terminate()
     try:
         process.wait(_STOP_SECONDS)

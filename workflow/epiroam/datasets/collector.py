@@ -95,7 +95,6 @@ class Collector:
         for name, spool in self._spools.items():
             for dim, length in zip(layout[name][2], spool.shapes.max(axis=0).tolist(), strict=True):
                 lengths[dim] = max(lengths.get(dim, 0), length)
-        self._explain_padding(lengths)
         variables: dict[str, Variable] = {}
         for name, (observable, suffix, dims) in layout.items():
             attributes = _attributes(observable, suffix, units)
@@ -118,17 +117,6 @@ class Collector:
             variables["replicates"] = Variable.of(grid, self.replicates.reshape(shape), attributes)
         coordinates = self._coordinates(lengths, times, units)
         return Contents(variables, {name: Variable.of(*parts) for name, parts in coordinates.items()})
-
-    def _explain_padding(self, lengths: Mapping[str, int]) -> None:
-        """Give a reason to each result that is filled up with NaN, unless it has one for another gap."""
-        statuses = self.status.reshape(-1)
-        for observable in self._model.observables:
-            if (spool := self._spools.get(observable.name)) is None:
-                continue
-            for dim, own in zip(observable.dims, spool.shapes.T, strict=True):
-                rows = spool.rows[own < lengths[dim]]
-                reason = f"its values along {dim} end before those of other results"
-                statuses[rows[statuses[rows] == status.DONE]] = status.done(None, reason)
 
     def _coordinates(
         self, lengths: Mapping[str, int], times: Sequence[float], units: Mapping[str, str]

@@ -13,7 +13,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NoReturn
 
-from epiroam.cli.messages import FAILED, JOB_PREFIX, STOPPING, message_of, reported, say
+from epiroam.cli.messages import FAILED, JOB_PREFIX, message_of, on_stop, reported, say
 from epiroam.cli.watch import owner_is_gone, when_owner_dies
 from epiroam.common.errors import BadInput, Failure
 from epiroam.planning import jobs
@@ -89,7 +89,7 @@ def run_job(
 def _stop_flag(follows_owner: bool) -> Callable[[], bool]:
     """A computing job forks, so it has no thread, and it chooses its own moment to stop."""
     signals: list[int] = []
-    _on_signals(lambda number, _: signals.append(number))
+    on_stop(lambda number, _: signals.append(number))
     next_look = 0.0
 
     def must_stop() -> bool:
@@ -104,18 +104,12 @@ def _stop_flag(follows_owner: bool) -> Callable[[], bool]:
 
 def _stop_at_once(follows_owner: bool) -> None:
     def stop(*_: object) -> NoReturn:
-        _on_signals(lambda *_: None)
+        on_stop(lambda *_: None)
         raise _Stopped
 
-    _on_signals(stop)
+    on_stop(stop)
     if follows_owner:
         when_owner_dies(lambda: os.kill(os.getpid(), signal.SIGTERM))
-
-
-def _on_signals(handler: Callable[[int, object], object]) -> None:
-    for number in STOPPING:
-        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
-            signal.signal(number, handler)
 
 
 def _deadline(minutes: int) -> float:

@@ -15,7 +15,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from epiroam.cli.messages import STOPPING
+from epiroam.cli.messages import on_stop
 from epiroam.cli.watch import when_owner_dies
 from epiroam.planning import jobs
 from epiroam.planning.jobs import Head, Request
@@ -91,16 +91,13 @@ class Run:
         """From here on, any signal to stop does so at once. Snakemake would let its jobs run to their end."""
 
         def stop(*_: object) -> None:
-            for number in STOPPING:
-                signal.signal(number, lambda *_: None)
+            on_stop(lambda *_: None)
             _terminate_local_jobs()
             raise KeyboardInterrupt
 
         if self._workflow.is_main_process:
             with suppress(ValueError):  # Through its API, Snakemake may run in a thread.
-                for number in STOPPING:
-                    if signal.getsignal(number) != signal.SIG_IGN or number == signal.SIGTERM:
-                        signal.signal(number, stop)
+                on_stop(stop)
             if self._planner is None:
                 when_owner_dies(lambda: os.kill(os.getpid(), signal.SIGTERM))
 
