@@ -25,6 +25,15 @@ def test_a_biased_simulation_is_a_defect_and_a_poor_formula_a_finding(bench):
     assert page.index('id="defects"') < page.index('id="gallery"') < page.index("theory against exact")
 
 
+def test_a_formula_that_is_infinite_everywhere_is_a_finding(bench):
+    model = bench.folder / "toy.py"
+    model.write_text(model.read_text().replace("1.2 / point.rate", "np.inf"))
+    bench.write(a=study(methods=["theory", "exact"])).run()
+    page = (bench.results / "report.html").read_text()
+    assert "2 of 2" in page
+    assert "without bound" in page
+
+
 def test_many_comparisons_raise_no_false_alarm(bench):
     rates = {"from": 0.01, "to": 100, "count": 300, "spacing": "log"}
     page = page_of(bench.write(a=study(parameters={"rate": rates}, times=[0.1, 1, 10], replicates=30)))

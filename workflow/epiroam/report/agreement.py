@@ -135,7 +135,7 @@ def _measure(piece: _Piece, mask: Array, findings: dict[int, dict[str, Any]]) ->
     off = (share > OFF_BY) & ~(np.abs(found.z_score) < OFF_STDERRS)
     finding = findings.setdefault(piece.method, {"off": 0, "points": 0, "share": 0.0, "curve": bool(inner)})
     finding["off"] += int(off.any(axis=inner).sum())
-    finding["points"] += int(np.isfinite(share).any(axis=inner).sum())
+    finding["points"] += int((~np.isnan(share)).any(axis=inner).sum())
     worst = int(np.argmax(np.where(off, share, 0)))
     if off.flat[worst] and share.flat[worst] > abs(finding["share"]):
         finding |= piece.entry(worst) | {"share": float(share.flat[worst] * np.sign(found.difference.flat[worst]))}
