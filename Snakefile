@@ -18,7 +18,7 @@ RUN = Run(workflow, config, checkpoints)
 ENVIRONMENT = str(HERE / "envs" / "environment.yaml")
 # A job finds its manifest by the name of its output.
 JOB = "{params.epiroam} {output:q} {threads} {resources.runtime} {resources.mem_mb} {params.place} 2> {log:q}"
-ROUND_JOB = JOB + " || {params.if_dead} {output:q}"
+ROUND_JOB = " || ".join([JOB, "{params.if_dead} {output:q}"])
 
 
 wildcard_constraints:
