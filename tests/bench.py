@@ -17,8 +17,9 @@ from epiroam.cli import main
 from epiroam.cli.rules import job
 from epiroam.config.load import load_project
 from epiroam.modelling.runner import Runner
+from epiroam.planning.jobs import REPORT_STEP
 from epiroam.planning.plan import make_plan
-from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, read_receipt, receipt_path
+from epiroam.planning.receipts import ReportReceipt, read_receipt, receipt_path
 from epiroam.planning.rounds import Rounds
 from epiroam.planning.site import Site
 

@@ -18,8 +18,9 @@ from epiroam.common.files import remove
 from epiroam.common.wording import counted
 from epiroam.config.load import Project
 from epiroam.planning import workspace
+from epiroam.planning.jobs import REPORT_STEP
 from epiroam.planning.manifests import Step
-from epiroam.planning.receipts import REPORT_STEP, ReportReceipt, TracksReceipt, required_receipt
+from epiroam.planning.receipts import ReportReceipt, TracksReceipt, required_receipt
 from epiroam.planning.rounds import Rounds
 from epiroam.planning.tracks import FIT
 

@@ -4,7 +4,7 @@ import uuid
 from collections import Counter
 from dataclasses import dataclass, field
 
-from epiroam.planning.jobs import Failed, Job, Outcome
+from epiroam.planning.jobs import Failed, Job, Outcome, joined_failures
 
 # How often a request is raised before the work is taken for endless.
 MOST_DOUBLINGS = 5
@@ -40,9 +40,8 @@ class History:
     def learn(self, ended: list[tuple[Job, Outcome]]) -> None:
         for subject in {subject for _, outcome in ended for subject in outcome.starved}:
             self.starved[subject] = min(self.starved[subject] + 1, MOST_DOUBLINGS)
+        self.failures = joined_failures(self.failures, (outcome for _, outcome in ended))
         for job, outcome in ended:
-            for key, failed in outcome.failures.items():
-                self.failures[key] = failed.joined(self.failures.get(key))
             for name, seconds in outcome.overran.items():
                 if name in outcome.failures:
                     self.too_long.update(job.head.subjects)

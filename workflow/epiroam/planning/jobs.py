@@ -9,6 +9,7 @@ Every Snakemake process imports this, on each node too, so it needs the standard
 import hashlib
 import json
 import os
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Literal
@@ -18,7 +19,8 @@ from epiroam.common.errors import Failure
 WORK = "_work"
 MANIFESTS, MARKERS, OUTCOMES, LOGS = (f"{WORK}/{name}" for name in ("manifests", "markers", "outcomes", "logs"))
 RECEIPTS, PREVIEWS, COPIES = f"{WORK}/receipts", f"{WORK}/previews", f"{WORK}/copies"
-REPORT_RECEIPT, LEDGER = f"{RECEIPTS}/report.all.json", f"{WORK}/run.json"
+REPORT_STEP = "report.all"
+REPORT_RECEIPT, LEDGER = f"{RECEIPTS}/{REPORT_STEP}.json", f"{WORK}/run.json"
 # The output of `check_results`. It is there only while the last run stands as a success.
 CHECKED = f"{WORK}/checked"
 COMPUTING = ("theory", "simulate")
@@ -177,6 +179,14 @@ def confirm_planned(results: Path, job: str) -> None:
 
 def failures_from(content: dict[str, Any]) -> dict[str, Failed]:
     return {key: Failed(**failed) for key, failed in content.items()}
+
+
+def joined_failures(earlier: Mapping[str, Failed], outcomes: Iterable[Outcome | None]) -> dict[str, Failed]:
+    """By key, with those of some jobs. A job that has not started has no outcome."""
+    failures = dict(earlier)
+    for outcome in filter(None, outcomes):
+        failures |= {key: failed.joined(failures.get(key)) for key, failed in outcome.failures.items()}
+    return failures
 
 
 def read_outcome(results: Path, job: str) -> Outcome | None:

@@ -4,7 +4,7 @@ import json
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from epiroam.planning.jobs import LEDGER, Failed, as_json, failures_from, read_outcome, write_quickly
+from epiroam.planning.jobs import LEDGER, Failed, as_json, failures_from, joined_failures, read_outcome, write_quickly
 
 
 @dataclass
@@ -32,7 +32,4 @@ class Ledger:
 
     def all_failures(self, results: Path) -> dict[str, Failed]:
         """With those that the round's jobs have met so far."""
-        failures = dict(self.failures)
-        for outcome in filter(None, (read_outcome(results, job) for job in self.jobs)):
-            failures |= {key: failed.joined(failures.get(key)) for key, failed in outcome.failures.items()}
-        return failures
+        return joined_failures(self.failures, (read_outcome(results, job) for job in self.jobs))

@@ -16,8 +16,6 @@ from epiroam.common.files import checksum, files_under, write_whole
 from epiroam.planning.jobs import RECEIPTS, as_json, short_hash
 from epiroam.planning.manifests import ReportOrder, Step, parsed
 
-REPORT_STEP = "report.all"
-
 
 def stamp_of(path: Path) -> str:
     """No program can write to a file and keep its time of change."""

@@ -11,9 +11,9 @@ from epiroam.config.study import Study
 from epiroam.modelling.frozen import freeze_model
 from epiroam.modelling.inputs import digest_of
 from epiroam.modelling.registry import Loaded
-from epiroam.planning.jobs import as_json, short_hash
+from epiroam.planning.jobs import REPORT_STEP, as_json, short_hash
 from epiroam.planning.manifests import DatasetOrder, FiguresOrder, ReportEntry, ReportOrder, Step, TracksEntry
-from epiroam.planning.receipts import REPORT_STEP, Receipt, read_receipt, stamp_of
+from epiroam.planning.receipts import Receipt, read_receipt, stamp_of
 from epiroam.planning.survey import Tally
 from epiroam.store.container import is_intact
 from epiroam.store.index import batch_path

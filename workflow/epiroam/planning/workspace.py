@@ -6,9 +6,9 @@ from pathlib import Path
 
 from epiroam.common.files import PARTIAL, remove
 from epiroam.modelling.copies import keep_copies
-from epiroam.planning.jobs import CHECKED, COPIES, LOGS, MANIFESTS, MARKERS, OUTCOMES, RECEIPTS
+from epiroam.planning.jobs import CHECKED, COPIES, LOGS, MANIFESTS, MARKERS, OUTCOMES, RECEIPTS, REPORT_STEP
 from epiroam.planning.plan import Plan
-from epiroam.planning.receipts import REPORT_STEP, discard_output, restamp, void_receipt
+from epiroam.planning.receipts import discard_output, restamp, void_receipt
 from epiroam.store.index import set_aside
 
 # A job that outlived its run may still be writing, so its partial files are left for a while.

@@ -7,8 +7,8 @@ from epiroam.common.errors import BadInput
 from epiroam.common.files import checksum, files_under
 from epiroam.datasets.reading import check_dataset
 from epiroam.datasets.zarr_format import DATASET
-from epiroam.planning.jobs import RECEIPTS, WORK
-from epiroam.planning.receipts import REPORT_STEP, Receipt, ReportReceipt, read_receipt
+from epiroam.planning.jobs import RECEIPTS, REPORT_STEP, WORK
+from epiroam.planning.receipts import Receipt, ReportReceipt, read_receipt
 from epiroam.planning.tracks import fits_folder
 from epiroam.report.archive.verify import Verdict
 from epiroam.store.container import SUFFIX, is_intact

@@ -43,9 +43,8 @@ def assemble_study(step: Step, setting: Setting) -> Receipt:
     from epiroam.store.reader import Reader
 
     results, study = setting.results, Study.thawed(parsed(DatasetOrder, step.order).study, setting.copies)
-    model, failures = study.loaded.model.name, dict(step.failures)
-    for outcome in filter(None, (jobs.read_outcome(results, job) for job in step.jobs)):
-        failures |= {key: failed.joined(failures.get(key)) for key, failed in outcome.failures.items()}
+    model = study.loaded.model.name
+    failures = jobs.joined_failures(step.failures, (jobs.read_outcome(results, job) for job in step.jobs))
     reasons = {bytes.fromhex(key): failed.reason for key, failed in failures.items()}
     batches = sorted({*step.sources, *batches_of(results, model, set(map(jobs.batch_of, step.jobs)))})
     if study.loaded.home:

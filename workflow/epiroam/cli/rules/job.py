@@ -121,8 +121,9 @@ def _deadline(minutes: int) -> float:
 
 
 def _check(output: Path) -> None:
+    from epiroam.planning.jobs import REPORT_STEP
     from epiroam.planning.ledger import Ledger
-    from epiroam.planning.receipts import REPORT_STEP, Receipt, required_receipt
+    from epiroam.planning.receipts import Receipt, required_receipt
 
     results = output.parents[1]
     error = Ledger.read(results).error

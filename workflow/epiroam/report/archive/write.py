@@ -15,8 +15,8 @@ from epiroam.common.errors import Failure
 from epiroam.common.files import checksum, replacing, write_zip
 from epiroam.config.tracks import TRACKS
 from epiroam.datasets.reading import ARCHIVE_FORMAT_VERSION, ARCHIVE_INDEX, DATASET, open_lazily
-from epiroam.planning.jobs import WORK
-from epiroam.planning.receipts import REPORT_STEP, Receipt, ReportReceipt, read_receipt, required_receipt
+from epiroam.planning.jobs import REPORT_STEP, WORK
+from epiroam.planning.receipts import Receipt, ReportReceipt, read_receipt, required_receipt
 from epiroam.report.archive.crate import CRATE, crate, lacks
 from epiroam.report.archive.inputs import model_members, parameter_members
 from epiroam.report.gather import gather
